@@ -1,0 +1,111 @@
+-- +goose Up
+
+-- These tables are written on every call, so they have no foreign keys and no spare indexes.
+-- The audit checks what those would.
+
+-- One row an account. Whoever changes the account's money locks this row first.
+CREATE TABLE books (
+    account_id         uuid PRIMARY KEY,
+    stamp              bigint NOT NULL DEFAULT 0, -- random at every write; proves that a cached copy is current
+    last_entry         bigint NOT NULL DEFAULT 0,
+    used               bigint NOT NULL DEFAULT 0,
+    overage_used       bigint NOT NULL DEFAULT 0,
+    overage_held       bigint NOT NULL DEFAULT 0,
+    -- The grant being spent. These override its row in grants, which spares most calls a second update.
+    front_grant        bigint NOT NULL DEFAULT 0,
+    front_remaining    bigint NOT NULL DEFAULT 0,
+    front_held         bigint NOT NULL DEFAULT 0,
+    front_taken        bigint NOT NULL DEFAULT 0,
+    last_grant         bigint NOT NULL DEFAULT 0,
+    debt               bigint NOT NULL DEFAULT 0,
+    blocks             bigint NOT NULL DEFAULT 0,
+    prior_overage_room bigint NOT NULL DEFAULT 0,
+    overage_cap        bigint,
+    period             date NOT NULL,
+    overage_enabled    boolean NOT NULL DEFAULT true,
+    plan               text NOT NULL, -- empty once the account is closed
+    month_terms        json NOT NULL DEFAULT '[]',
+    CHECK (front_held BETWEEN 0 AND front_remaining)
+) WITH (fillfactor = 50);
+
+CREATE TABLE grants (
+    account_id uuid NOT NULL,
+    id         bigint NOT NULL,
+    size       bigint NOT NULL,
+    remaining  bigint NOT NULL,
+    held       bigint NOT NULL,
+    taken      bigint NOT NULL,
+    ends_at    timestamptz,
+    ended      boolean NOT NULL,
+    live       boolean NOT NULL, -- loaded with the book
+    kind       text NOT NULL,
+    PRIMARY KEY (account_id, id),
+    CHECK (held BETWEEN 0 AND remaining)
+);
+CREATE INDEX ON grants (account_id) WHERE live;
+CREATE INDEX ON grants (ends_at) WHERE live AND NOT ended AND kind = 'adjustment';
+
+-- A row is the sum of the open holds that one batch placed for one key with one time-out.
+CREATE TABLE holds (
+    account_id uuid NOT NULL,
+    id         uuid NOT NULL,
+    key_id     uuid NOT NULL,
+    expires_at timestamptz NOT NULL,
+    overage    bigint NOT NULL,
+    period     date NOT NULL,
+    parts      json NOT NULL, -- [[grant, credits], ...]
+    PRIMARY KEY (account_id, id)
+) WITH (fillfactor = 70, vacuum_truncate = false, autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 5000);
+
+CREATE TABLE ledger_entries (
+    account_id      uuid NOT NULL,
+    number          bigint NOT NULL,
+    credits         bigint NOT NULL,
+    balance_after   bigint NOT NULL,
+    overage         bigint NOT NULL,
+    shortfall       bigint NOT NULL,
+    created_at      timestamptz NOT NULL,
+    called_at       timestamptz, -- of a charge and its refund: places both in the call's hour and period
+    request_id      uuid,
+    key_id          uuid,
+    catalog_version integer NOT NULL,
+    kind            text NOT NULL,
+    moves           json NOT NULL, -- [[grant, credits], ...]; grant 0 is the debt
+    operation       text NOT NULL,
+    actor           text NOT NULL,
+    reason          text NOT NULL,
+    payment_id      text NOT NULL,
+    overage_price   numeric,
+    PRIMARY KEY (account_id, number)
+);
+-- A call is charged once and refunded once.
+CREATE UNIQUE INDEX ledger_entries_request ON ledger_entries (account_id, request_id, (credits < 0))
+    WHERE request_id IS NOT NULL;
+CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON ledger_entries
+    FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+-- One row a running node. It tells a node that lost its connection whether its last batch committed.
+CREATE TABLE committers (
+    id        uuid PRIMARY KEY,
+    committed bigint NOT NULL,
+    fenced    bigint NOT NULL,
+    seen_at   timestamptz NOT NULL DEFAULT now()
+) WITH (fillfactor = 50);
+
+-- Lets a batch that was computed from stale state abort itself without another round trip.
+-- +goose StatementBegin
+CREATE FUNCTION expect_rows(found bigint, wanted bigint) RETURNS void LANGUAGE plpgsql AS $$
+BEGIN
+    IF $1 <> $2 THEN
+        RAISE EXCEPTION 'the books changed meanwhile; the batch will be repeated' USING ERRCODE = 'serialization_failure';
+    END IF;
+END $$;
+-- +goose StatementEnd
+
+CREATE TABLE adjustment_keys (
+    account_id   uuid NOT NULL REFERENCES accounts,
+    key_hash     bytea NOT NULL,
+    input_hash   bytea NOT NULL,
+    entry_number bigint NOT NULL,
+    PRIMARY KEY (account_id, key_hash)
+);

@@ -1,0 +1,47 @@
+package models
+
+import "time"
+
+// AccountKind tells a person's account from an organization's.
+type AccountKind string
+
+// The kinds of account.
+const (
+	Personal     AccountKind = "personal"
+	Organization AccountKind = "organization"
+)
+
+// Account owns keys and credits. Its plan and money are in the ledger's book, so saving
+// an account can never restore an old balance.
+type Account struct {
+	ID   ID
+	Name string
+	Kind AccountKind
+	// IsSample marks the account made for trying the sample API, whose key opens nothing else.
+	IsSample  bool
+	Suspended bool
+	CreatedAt time.Time
+	ClosedAt  *time.Time
+}
+
+// Role is what a member may do in an account.
+type Role string
+
+// Owner may do everything that a member can.
+const Owner Role = "owner"
+
+// Member ties a user to an account.
+type Member struct {
+	AccountID ID `gorm:"primaryKey"`
+	UserID    ID `gorm:"primaryKey"`
+	Role      Role
+	CreatedAt time.Time
+}
+
+// AdjustmentKey remembers which entry an adjustment's idempotency key made.
+type AdjustmentKey struct {
+	AccountID   ID
+	KeyHash     []byte
+	InputHash   []byte
+	EntryNumber int64
+}

@@ -1,0 +1,35 @@
+package models
+
+// Lock names something that has no row of its own to lock. It is held until the transaction ends.
+type Lock int32
+
+// The locks. Their numbers are shared by nodes of different releases, so they never change.
+const (
+	// LockCatalog is taken alone to apply a catalog, and shared to put an account on a plan.
+	LockCatalog Lock = 1
+	// LockAdmins is taken to invite or add an admin.
+	LockAdmins Lock = 2
+	// LockPartitions is taken to add or drop a partition of the request log.
+	LockPartitions Lock = 3
+	// LockRollups is taken to roll the ledger up.
+	LockRollups Lock = 4
+)
+
+// lockSpace keeps our advisory locks apart from those of other programs on the database.
+const lockSpace int32 = 0x46617265
+
+// Lock waits until no other transaction holds the lock.
+func (tx *Tx) Lock(lock Lock) error {
+	return tx.Exec("SELECT pg_advisory_xact_lock(?, ?)", lockSpace, int32(lock)).Error
+}
+
+// LockShared waits until no other transaction holds the lock alone.
+func (tx *Tx) LockShared(lock Lock) error {
+	return tx.Exec("SELECT pg_advisory_xact_lock_shared(?, ?)", lockSpace, int32(lock)).Error
+}
+
+// TryLock takes the lock if it is free, and reports whether it did.
+func (tx *Tx) TryLock(lock Lock) (taken bool, err error) {
+	err = tx.Raw("SELECT pg_try_advisory_xact_lock(?, ?)", lockSpace, int32(lock)).Scan(&taken).Error
+	return taken, err
+}

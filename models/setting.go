@@ -1,0 +1,37 @@
+package models
+
+import "gorm.io/gorm"
+
+// Setting names one fact about the installation.
+type Setting string
+
+// The settings.
+const (
+	// SettingCatalogFile is the hash of the file that `serve --catalog` last applied.
+	SettingCatalogFile Setting = "catalog_file"
+	// SettingPublicURL and SettingAPIHost are those of the latest `serve`, for subcommands to go by.
+	SettingPublicURL Setting = "public_url"
+	SettingAPIHost   Setting = "api_host"
+	// SettingSecretKeyCheck tells the installation's secret key from a wrong one.
+	SettingSecretKeyCheck Setting = "secret_key_check"
+)
+
+// Get returns the setting's value, or "" if it was never set.
+func (s Setting) Get(db *gorm.DB) (value string, err error) {
+	err = db.Raw("SELECT value FROM settings WHERE name = ?", s).Scan(&value).Error
+	return value, err
+}
+
+// Set stores the value.
+func (s Setting) Set(tx *Tx, value string) error {
+	return tx.Exec(`INSERT INTO settings VALUES (?, ?)
+		ON CONFLICT (name) DO UPDATE SET value = excluded.value`, s, value).Error
+}
+
+// SetOnce stores the value unless there is one already, and returns whichever stands.
+func (s Setting) SetOnce(tx *Tx, value string) (string, error) {
+	if err := tx.Exec("INSERT INTO settings VALUES (?, ?) ON CONFLICT DO NOTHING", s, value).Error; err != nil {
+		return "", err
+	}
+	return s.Get(tx.DB)
+}
