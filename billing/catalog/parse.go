@@ -1,0 +1,61 @@
+package catalog
+
+import "time"
+
+const (
+	maxPlans      = 100
+	maxOperations = maxSiblings
+	maxTitle      = 100
+)
+
+// Parse reads and checks a catalog file. Its error is always Problems.
+func Parse(source []byte) (*Catalog, error) {
+	var d decoder
+	c := &Catalog{Name: "API", Currency: "usd", operationsByName: map[string]*Operation{}}
+	if c.Source = decodeSource(source, &d.problems); len(d.problems) == 0 {
+		if root := readTree(c.Source, &d.problems); root != nil {
+			d.object(root, c.read)
+		}
+	}
+	if err := d.problems.asError(); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *Catalog) read(f *fields) {
+	optional(f, "name", &c.Name, textUpTo(maxTitle))
+	optional(f, "upstream", &c.Upstream, ParseUpstream)
+	optional(f, "currency", &c.Currency, parseCurrency)
+	optional(f, "credit_price", &c.CreditPrice, parseMoney)
+	c.readUpstreamHeaders(f.decoder, f.get("upstream_headers"))
+
+	defaults := Operation{
+		Timeout:           130 * time.Second,
+		StreamTimeout:     15 * time.Minute,
+		StreamIdleTimeout: 2 * time.Minute,
+		MaxBody:           64 << 20,
+	}
+	defaults.readBounds(f)
+
+	if plans := f.require("plans", "plans: {free: {credits: 100}}"); plans != nil {
+		c.readPlans(f.decoder, plans)
+	}
+	if operations := f.require("operations", "operations: {search: {match: GET /search, cost: 1}}"); operations != nil {
+		c.readOperations(f.decoder, operations, defaults)
+	}
+}
+
+// named returns the entries of a section that needs at least one, and checks their names.
+func (d *decoder) named(section *node, limit int) []*node {
+	if len(section.children) == 0 && (section.kind == emptyNode || section.kind == mappingNode) {
+		d.problems.add(section.keyLine, section.label()+" is empty", "Add at least one entry, indented beneath it.")
+	}
+	entries := d.entries(section, limit)
+	for _, entry := range entries {
+		if _, err := parseName(entry.key); err != nil {
+			d.report(entry.keyLine, entry.key, err)
+		}
+	}
+	return entries
+}
