@@ -13,9 +13,6 @@ import (
 	"syscall"
 )
 
-// nobody's number, for a container image that names no users.
-const nobodyID = 65534
-
 // identity is the user that PostgreSQL runs as. It has no credential when that is our own.
 type identity struct{ credential *syscall.Credential }
 
@@ -31,15 +28,16 @@ func identityFor(f folder) (identity, error) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return identity{}, err
 	}
-	chosen := identity{unprivilegedUser()}
-	if err == nil {
+	exists := err == nil
+	chosen, err := unprivilegedUser()
+	if err == nil && exists {
 		// A copy made by root has lost its owner.
-		return chosen, chosen.own(f.path(clusterName))
+		err = chosen.own(f.path(clusterName))
 	}
-	return chosen, nil
+	return chosen, err
 }
 
-func unprivilegedUser() *syscall.Credential {
+func unprivilegedUser() (identity, error) {
 	for _, name := range []string{"farebox", "postgres", "nobody"} {
 		found, err := user.Lookup(name)
 		if err != nil {
@@ -48,10 +46,10 @@ func unprivilegedUser() *syscall.Credential {
 		uid, uidErr := strconv.Atoi(found.Uid)
 		gid, gidErr := strconv.Atoi(found.Gid)
 		if uidErr == nil && gidErr == nil && uid != 0 {
-			return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}
+			return identity{&syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}}, nil
 		}
 	}
-	return &syscall.Credential{Uid: nobodyID, Gid: nobodyID}
+	return identity{}, errors.New("PostgreSQL does not run as root, and there is no other user for it: run `useradd --system farebox`")
 }
 
 // own gives a tree to the user, its top last, so that a half-done job is taken up again.
