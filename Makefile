@@ -1,0 +1,28 @@
+GOLANGCI_VERSION := v2.15.0
+GOLANGCI ?= bin/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+
+# The race detector needs cgo, and so a C compiler.
+RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null && echo -race)
+
+.PHONY: build test lint generate bench
+
+build:
+	CGO_ENABLED=0 go build -o bin/farebox ./cmd/farebox
+
+test:
+	.ci/services
+	go test $(RACE) -timeout 20m ./...
+
+lint: $(GOLANGCI)
+	$(GOLANGCI) run ./...
+
+generate:
+	go tool templ generate
+
+# For example: make bench BENCH_FLAGS='--accounts 10000'
+bench: build
+	CGO_ENABLED=0 go build -o bin/fareboxbench ./cmd/fareboxbench
+	bin/fareboxbench --farebox bin/farebox $(BENCH_FLAGS)
+
+bin/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint:
+	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
