@@ -25,11 +25,6 @@ func (m Month) End() time.Time { return (m + 1).Start() }
 
 func (m Month) String() string { return m.Start().Format("January 2006") }
 
-// DateValue implements pgtype.DateValuer.
-func (m Month) DateValue() (pgtype.Date, error) {
-	return pgtype.Date{Time: m.Start(), Valid: true}, nil
-}
-
 // ScanDate implements pgtype.DateScanner.
 func (m *Month) ScanDate(stored pgtype.Date) error {
 	*m = MonthOf(stored.Time)

@@ -1,0 +1,101 @@
+package accounts
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"farebox/billing/catalog"
+	"farebox/billing/ledger"
+	"farebox/models"
+)
+
+// AccountChange says what to change. Nil fields stay as they are.
+type AccountChange struct {
+	Plan           *string
+	Blocks         *int64
+	OverageEnabled *bool
+	// OverageCap may be ledger.DefaultOverageCap.
+	OverageCap *int64
+	Suspended  *bool
+}
+
+// UpdateAccount makes all of the change or none of it.
+func (s *Service) UpdateAccount(ctx context.Context, actor Actor, id models.ID, change AccountChange) (updated Summary, err error) {
+	if err := actor.requireAdmin(); err != nil {
+		return Summary{}, err
+	}
+	err = s.db.Write(ctx, func(tx *models.Tx) error {
+		plans, err := s.catalogs.Pin(tx)
+		if err != nil {
+			return err
+		}
+		updated.Book, err = s.ledger.Update(tx, id, func(book *ledger.Book) error {
+			if updated.Account, err = changeable(tx, actor, id); err != nil {
+				return err
+			}
+			return change.applyTo(book, tx, plans.Catalog, actor)
+		})
+		if err != nil || change == (AccountChange{}) {
+			return err
+		}
+		if change.Suspended != nil {
+			if err := tx.Model(&updated.Account).Update("suspended", *change.Suspended).Error; err != nil {
+				return err
+			}
+		}
+		if err := s.announceKeys(tx, "account_id = ?", id); err != nil {
+			return err
+		}
+		return leaveTrail(tx, actor, id, "account.update", "%s", change)
+	})
+	return updated, err
+}
+
+func (c AccountChange) applyTo(book *ledger.Book, tx *models.Tx, plans *catalog.Catalog, actor Actor) error {
+	if c.OverageEnabled != nil {
+		book.OverageEnabled = *c.OverageEnabled
+	}
+	if c.OverageCap != nil {
+		if err := book.SetOverageCap(*c.OverageCap); err != nil {
+			return err
+		}
+	}
+	if c.Plan == nil && c.Blocks == nil {
+		return nil
+	}
+	var checks models.Checks
+	plan := requirePlan(&checks, plans, valueOr(c.Plan, book.Plan))
+	if err := checks.Err(); err != nil {
+		return err
+	}
+	// Blocks that were not mentioned come along as far as the new plan has room for them.
+	return book.ChangePlan(tx.Now, plan, valueOr(c.Blocks, min(book.Blocks, ledger.MaxBlocks(plan))), actor.Name())
+}
+
+func (c AccountChange) String() string {
+	var parts []string
+	parts = describe(parts, "plan", c.Plan)
+	parts = describe(parts, "blocks", c.Blocks)
+	parts = describe(parts, "overage_enabled", c.OverageEnabled)
+	if c.OverageCap != nil && *c.OverageCap == ledger.DefaultOverageCap {
+		parts = append(parts, "overage_cap=default")
+	} else {
+		parts = describe(parts, "overage_cap", c.OverageCap)
+	}
+	return strings.Join(describe(parts, "suspended", c.Suspended), " ")
+}
+
+func describe[T any](parts []string, name string, value *T) []string {
+	if value == nil {
+		return parts
+	}
+	return append(parts, fmt.Sprintf("%s=%v", name, *value))
+}
+
+func valueOr[T any](value *T, fallback T) T {
+	if value == nil {
+		return fallback
+	}
+	return *value
+}

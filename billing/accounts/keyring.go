@@ -1,0 +1,146 @@
+package accounts
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/maypok86/otter/v2"
+
+	"farebox/models"
+)
+
+const (
+	maxCachedKeys   = 100_000
+	keyPollInterval = 250 * time.Millisecond
+	// keyTrust is how long after a poll began the cache may be used. A node that cannot poll
+	// goes to the database instead, so a revoked key is dead everywhere within two seconds.
+	keyTrust = 1500 * time.Millisecond
+	// keyLookupTimeout keeps the refusal prompt when the database hangs.
+	keyLookupTimeout = 3 * time.Second
+)
+
+// Credential is what the gateway needs to know of a key and its account.
+type Credential struct {
+	KeyID, AccountID models.ID
+	Plan             string
+	// Revoked is also true once the account is closed.
+	Revoked   bool
+	Suspended bool
+	IsSample  bool
+}
+
+type keyHash = [sha256.Size]byte
+
+// Keyring finds keys for the gateway, from memory as long as it can be sure of them.
+type Keyring struct {
+	db    *models.DB
+	cache *otter.Cache[keyHash, *Credential]
+
+	// generation rises whenever keys are forgotten, so that a look-up which began before is not kept.
+	mu         sync.Mutex
+	generation atomic.Uint64
+
+	polledAt atomic.Pointer[time.Time]
+	// snapshot is the database's at the last poll.
+	snapshot string
+}
+
+// NewKeyring returns a Keyring, which caches nothing unless Watch runs.
+func NewKeyring(db *models.DB) *Keyring {
+	return &Keyring{db: db, cache: otter.Must(&otter.Options[keyHash, *Credential]{MaximumSize: maxCachedKeys})}
+}
+
+// Find returns the key's credential, or nil if there is no such key.
+func (k *Keyring) Find(key string) (*Credential, error) {
+	hash := sha256.Sum256([]byte(key))
+	if k.isTrusted() {
+		if credential, cached := k.cache.GetIfPresent(hash); cached {
+			return credential, nil
+		}
+	}
+	generation := k.generation.Load()
+	credential, err := k.load(hash)
+	if credential != nil {
+		k.mu.Lock()
+		defer k.mu.Unlock()
+		if k.generation.Load() == generation {
+			k.cache.Set(hash, credential)
+		}
+	}
+	return credential, err
+}
+
+func (k *Keyring) isTrusted() bool {
+	polledAt := k.polledAt.Load()
+	return polledAt != nil && time.Since(*polledAt) < keyTrust
+}
+
+func (k *Keyring) load(hash keyHash) (*Credential, error) {
+	ctx, cancel := context.WithTimeout(context.Background(), keyLookupTimeout)
+	defer cancel()
+	var c Credential
+	err := k.db.Pool.QueryRow(ctx, `
+		SELECT k.id, k.account_id, b.plan, k.revoked_at IS NOT NULL OR a.closed_at IS NOT NULL, a.suspended, a.is_sample
+		FROM api_keys k JOIN accounts a ON a.id = k.account_id JOIN books b ON b.account_id = k.account_id
+		WHERE k.hash = $1`, hash[:]).Scan(&c.KeyID, &c.AccountID, &c.Plan, &c.Revoked, &c.Suspended, &c.IsSample)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return nil, nil //nolint:nilnil // an unknown key is an answer, not a failure
+	}
+	if err != nil {
+		return nil, fmt.Errorf("look up a key: %w", err)
+	}
+	return &c, nil
+}
+
+func (k *Keyring) forget(hashes [][]byte) {
+	if len(hashes) == 0 {
+		return
+	}
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	k.generation.Add(1)
+	for _, hash := range hashes {
+		k.cache.Invalidate(keyHash(hash))
+	}
+}
+
+func (k *Keyring) forgetAll() {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	k.generation.Add(1)
+	k.cache.InvalidateAll()
+}
+
+// Watch forgets the keys that other processes change, until ctx ends.
+func (k *Keyring) Watch(ctx context.Context, logger *slog.Logger) {
+	models.Poll(ctx, keyPollInterval, logger, "keys", k.poll)
+}
+
+func (k *Keyring) poll(ctx context.Context) error {
+	began := time.Now()
+	var hashes [][]byte
+	var snapshot string
+	err := k.db.Pool.QueryRow(ctx, `
+		SELECT pg_current_snapshot()::text, ARRAY(
+			SELECT hash FROM key_changes, CAST(nullif($1, '') AS pg_snapshot) AS last
+			WHERE xid >= pg_snapshot_xmin(last) AND NOT pg_visible_in_snapshot(xid, last))`,
+		k.snapshot).Scan(&snapshot, &hashes)
+	if err != nil {
+		k.snapshot = "" // the next answer may come from another server, with other transaction ids
+		return err
+	}
+	if k.snapshot == "" || !k.isTrusted() {
+		k.forgetAll()
+	}
+	k.forget(hashes)
+	k.snapshot = snapshot
+	k.polledAt.Store(&began)
+	return nil
+}

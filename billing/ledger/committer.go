@@ -1,0 +1,178 @@
+package ledger
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"farebox/models"
+)
+
+const (
+	// holdWait and settleWait bound how long a call waits for the database. An answer that the
+	// upstream has already made is worth waiting longer for.
+	holdWait   = 3 * time.Second
+	settleWait = 5 * time.Second
+	// holdGrace is how long a hold outlasts its call's time-out.
+	holdGrace = holdWait + settleWait
+
+	maxBatch = 1024
+	// maxQueue bounds the steps of calls that have yet to be forwarded.
+	maxQueue = 16_384
+)
+
+// ErrUnavailable means that the database did not take a step in time. The call is not charged.
+var ErrUnavailable = errors.New("the ledger is unavailable")
+
+// Committer holds and settles the gateway's calls. Whatever arrives during one commit goes
+// into the next, so a busy account costs one transaction for many calls and an idle one waits for nothing.
+type Committer struct {
+	ledger *Ledger
+	logger *slog.Logger
+
+	mu      sync.Mutex
+	queue   []*step
+	closing bool
+	wake    chan struct{}
+
+	abort   context.CancelFunc
+	running sync.WaitGroup
+}
+
+// StartCommitter starts the node's committer, which keeps one of the pool's connections.
+func (l *Ledger) StartCommitter(logger *slog.Logger) *Committer {
+	ctx, abort := context.WithCancel(context.Background())
+	c := &Committer{ledger: l, logger: logger, wake: make(chan struct{}, 1), abort: abort}
+	c.running.Go(func() { newBatcher(c).run(ctx) })
+	return c
+}
+
+// Close commits what is waiting, unless ctx ends first, and stops.
+func (c *Committer) Close(ctx context.Context) {
+	c.mu.Lock()
+	c.closing = true
+	c.mu.Unlock()
+	c.signal()
+	defer context.AfterFunc(ctx, c.abort)()
+	c.running.Wait()
+	c.abort()
+}
+
+// Peek returns an account's balance.
+func (c *Committer) Peek(account models.ID) (Balance, error) {
+	done, err := c.await(&step{kind: peekStep, call: Call{Account: account}}, holdWait)
+	return done.Balance, err
+}
+
+// Hold sets credits aside for a call that may take up to timeout. If the account cannot pay,
+// the error is a *ShortError and the balance is still returned.
+func (c *Committer) Hold(call Call, credits int64, timeout time.Duration) (*Ticket, Balance, error) {
+	done, err := c.await(&step{kind: placeStep, call: call, credits: credits, lifetime: timeout + holdGrace}, holdWait)
+	return done.ticket, done.Balance, err
+}
+
+// Extend exchanges a ticket for one that lasts timeout from now, as a stream needs.
+// The new ticket is nil if the hold had lapsed.
+func (c *Committer) Extend(ticket *Ticket, timeout time.Duration) (*Ticket, Receipt, error) {
+	done, err := c.await(&step{kind: extendStep, call: ticket.call, ticket: ticket, lifetime: timeout + holdGrace}, settleWait)
+	return done.ticket, done.Receipt, err
+}
+
+// Settle ends a hold, charging cost. It returns once that is on disk. A cost of 0 releases it.
+func (c *Committer) Settle(ticket *Ticket, cost int64) (Receipt, error) {
+	done, err := c.await(&step{kind: settleStep, call: ticket.call, ticket: ticket, credits: cost}, settleWait)
+	return done.Receipt, err
+}
+
+func (c *Committer) await(s *step, patience time.Duration) (result, error) {
+	s.done = make(chan struct{})
+	if !c.enqueue(s) {
+		return result{}, ErrUnavailable
+	}
+	timer := time.NewTimer(patience)
+	defer timer.Stop()
+	select {
+	case <-s.done:
+	case <-timer.C:
+		s.abandon()
+	}
+	if s.isAbandoned() {
+		return result{}, ErrUnavailable
+	}
+	return s.result, s.err
+}
+
+func (c *Committer) enqueue(s *step) bool {
+	c.mu.Lock()
+	accepted := s.ticket != nil || (len(c.queue) < maxQueue && !c.closing)
+	if accepted {
+		c.queue = append(c.queue, s)
+	}
+	c.mu.Unlock()
+	c.signal()
+	return accepted
+}
+
+func (c *Committer) signal() {
+	select {
+	case c.wake <- struct{}{}:
+	default:
+	}
+}
+
+// take appends the waiting steps to batch, up to maxBatch in all.
+func (c *Committer) take(batch []*step) (steps []*step, closing bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	count := min(len(c.queue), max(0, maxBatch-len(batch)))
+	batch = append(batch, c.queue[:count]...)
+	rest := copy(c.queue, c.queue[count:])
+	clear(c.queue[rest:])
+	c.queue = c.queue[:rest]
+	return batch, c.closing
+}
+
+// deliver answers a committed step. If its caller has given up and told the client so,
+// what the step did is undone.
+func (c *Committer) deliver(ctx context.Context, s *step) {
+	switch {
+	case s.answer():
+	case s.result.ticket != nil:
+		c.enqueue(releaseStep(s.result.ticket))
+	case s.result.Charged > 0:
+		c.running.Go(func() { c.refundUndelivered(ctx, s.call) })
+	}
+}
+
+const undeliveredReason = "The answer was not delivered, because the database was too slow to confirm its charge"
+
+func (c *Committer) refundUndelivered(ctx context.Context, call Call) {
+	const attempts = 60
+	var err error
+	for range attempts {
+		err = c.ledger.db.Write(ctx, func(tx *models.Tx) error {
+			_, err := c.ledger.Refund(tx, call.Account, call.RequestID, "", undeliveredReason)
+			return err
+		})
+		if err == nil || models.HasCode(err, models.Conflict) {
+			return
+		}
+		if !pause(ctx, time.Second) {
+			break
+		}
+	}
+	c.logger.Error("a call was charged but not answered; refund it through the admin API",
+		"request_id", call.RequestID, "account", call.Account, "error", err)
+}
+
+// pause waits, and reports whether ctx is still alive.
+func pause(ctx context.Context, wait time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(wait):
+		return true
+	}
+}

@@ -1,0 +1,144 @@
+package ledger
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/shopspring/decimal"
+
+	"farebox/billing/catalog/versions"
+	"farebox/models"
+)
+
+// Call is a request that is being paid for.
+type Call struct {
+	Account   models.ID
+	RequestID models.ID
+	KeyID     models.ID
+	Operation string
+	// Catalog is the version under which the call arrived, and by which it is priced to its end.
+	Catalog *versions.Version
+}
+
+// Hold is credits set aside for a call, or for several calls together.
+type Hold struct {
+	Period  models.Month
+	Parts   models.Moves
+	Overage int64
+
+	overagePrice decimal.Decimal
+	placedAt     time.Time
+}
+
+// Credits is all that the hold sets aside.
+func (h Hold) Credits() int64 { return h.Parts.Sum() + h.Overage }
+
+// ShortError refuses a call that the account cannot pay for.
+type ShortError struct {
+	Required int64
+	// OverageCapped says that the account would have run into overage, but for its cap.
+	OverageCapped bool
+}
+
+func (e *ShortError) Error() string {
+	return fmt.Sprintf("the account does not have %d credits", e.Required)
+}
+
+// Place sets credits aside for a call: from the grants in spending order, then as overage.
+func (b *Book) Place(now time.Time, call Call, credits int64) (Hold, error) {
+	hold := Hold{Period: b.Period, Parts: b.pick(credits), placedAt: now}
+	if hold.Overage = credits - hold.Parts.Sum(); hold.Overage > 0 {
+		room, price := b.overageOffer(b.Period, call.Catalog.Catalog)
+		if hold.Overage > room {
+			return Hold{}, &ShortError{Required: credits, OverageCapped: price.IsPositive()}
+		}
+		hold.overagePrice = price
+	}
+	if models.MonthOf(now) < b.Period { // another node's clock has opened the next month already
+		hold.placedAt = b.Period.Start()
+	}
+	b.setAside(hold, +1)
+	return hold, nil
+}
+
+func (b *Book) setAside(hold Hold, sign int64) {
+	for _, part := range hold.Parts {
+		b.grant(part.Grant).Held += sign * part.Credits
+	}
+	b.holdOverage(hold.Period, sign*hold.Overage)
+}
+
+// Release ends a hold with nothing charged.
+func (b *Book) Release(now time.Time, hold Hold) {
+	b.setAside(hold, -1)
+	b.tidy(now)
+}
+
+// Settle ends a hold by charging the call's cost, and returns the charge. A cost above the hold
+// takes what else is available, and the rest is recorded as a shortfall.
+func (b *Book) Settle(now time.Time, call Call, hold Hold, cost int64) models.Entry {
+	if cost <= 0 {
+		b.Release(now, hold)
+		return models.Entry{}
+	}
+	charge := models.Entry{Kind: models.EntryCharge, Cause: models.Cause{
+		RequestID: call.RequestID, KeyID: call.KeyID, Operation: call.Operation,
+		CatalogVersion: call.Catalog.Number, CalledAt: hold.placedAt,
+	}}
+	owed := cost
+	take := func(parts models.Moves) {
+		for _, part := range parts {
+			credits := min(owed, part.Credits)
+			charge.Moves = charge.Moves.Plus(part.Grant, -credits)
+			owed -= credits
+		}
+	}
+	takeOverage := func(limit int64) {
+		credits := min(owed, limit)
+		charge.Overage += credits
+		owed -= credits
+	}
+
+	take(hold.Parts)
+	if hold.Period == b.Period {
+		// Credits that came free while the call ran spare the account the overage that it held.
+		take(b.pick(owed))
+		takeOverage(hold.Overage)
+	} else {
+		// Last month's call does not eat this month's allowance while it holds overage of its own.
+		takeOverage(hold.Overage)
+		take(b.pick(owed))
+	}
+	price := hold.overagePrice
+	if owed > 0 {
+		room, offered := b.overageOffer(hold.Period, call.Catalog.Catalog)
+		takeOverage(room)
+		if hold.Overage == 0 {
+			price = offered
+		}
+	}
+	if charge.Overage > 0 {
+		charge.OveragePrice = decimal.NewNullDecimal(price)
+	}
+	charge.Shortfall = owed
+
+	b.setAside(hold, -1)
+	b.usePriorOverage(hold.Period, charge.Overage)
+	charge = b.post(now, charge)
+	b.tidy(now)
+	return charge
+}
+
+// Refund gives a charge back to the grants that paid it, which must be in the book.
+// The database sees to it that a charge is refunded only once.
+func (b *Book) Refund(now time.Time, charge models.Entry, actor, reason string) models.Entry {
+	refund := models.Entry{
+		Kind: models.EntryRefund, Moves: negated(charge.Moves),
+		Overage: -charge.Overage, OveragePrice: charge.OveragePrice, Cause: charge.Cause,
+	}
+	refund.Actor, refund.Reason = actor, reason
+	b.usePriorOverage(models.MonthOf(charge.CalledAt), refund.Overage)
+	refund = b.post(now, refund)
+	b.tidy(now)
+	return refund
+}

@@ -1,0 +1,58 @@
+package ledger
+
+import (
+	"github.com/shopspring/decimal"
+
+	"farebox/billing/catalog"
+	"farebox/models"
+)
+
+// SetOverageCap sets how many credits of overage a month may have, or DefaultOverageCap.
+func (b *Book) SetOverageCap(credits int64) error {
+	if credits != DefaultOverageCap && (credits < 0 || credits > catalog.MaxCredits) {
+		return models.FieldErrorf(models.Invalid, "overage_cap", "The overage cap must be from 0 to 1,000,000,000,000 credits.")
+	}
+	b.OverageCap = credits
+	return nil
+}
+
+func (b *Book) overageLimit() int64 {
+	if b.OverageCap != DefaultOverageCap {
+		return b.OverageCap
+	}
+	if allowance := b.monthly(Allowance); allowance != nil {
+		return allowance.Size
+	}
+	return 0
+}
+
+// overageOffer is how much more overage a call of that period may have, and at what price.
+func (b *Book) overageOffer(period models.Month, plans *catalog.Catalog) (room int64, price decimal.Decimal) {
+	plan := plans.Plan(b.Plan)
+	if plan == nil || !plan.OveragePrice.IsPositive() || !b.OverageEnabled || b.Debt > 0 {
+		return 0, decimal.Decimal{}
+	}
+	switch period {
+	case b.Period:
+		room = b.overageLimit() - b.OverageUsed - b.OverageHeld
+	case b.Period - 1:
+		room = b.PriorOverageRoom
+	}
+	return max(0, room), plan.OveragePrice
+}
+
+// holdOverage holds overage under the cap of the period; negative credits give it back.
+func (b *Book) holdOverage(period models.Month, credits int64) {
+	if period == b.Period {
+		b.OverageHeld += credits
+	} else {
+		b.usePriorOverage(period, credits)
+	}
+}
+
+// usePriorOverage counts overage against last month's cap, if that is the period.
+func (b *Book) usePriorOverage(period models.Month, credits int64) {
+	if period == b.Period-1 {
+		b.PriorOverageRoom -= credits
+	}
+}

@@ -1,0 +1,58 @@
+package ledger
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"farebox/models"
+)
+
+// sweepSize is how many accounts a sweep locks at once: few enough that their calls barely wait.
+const sweepSize = 100
+
+// ExpireHolds releases the holds that PostgreSQL's clock has overtaken, which dead nodes leave.
+func (l *Ledger) ExpireHolds(ctx context.Context) error {
+	return l.sweep(ctx, "SELECT DISTINCT account_id FROM holds WHERE expires_at <= now()")
+}
+
+// ExpireGrants takes away what is left of adjustments that have ended.
+func (l *Ledger) ExpireGrants(ctx context.Context) error {
+	return l.sweep(ctx, `SELECT DISTINCT account_id FROM grants
+		WHERE live AND NOT ended AND kind = 'adjustment' AND ends_at <= ?`, l.db.Now())
+}
+
+// OpenMonth opens the month for every account that no call has opened it for.
+func (l *Ledger) OpenMonth(ctx context.Context) error {
+	return l.sweep(ctx, "SELECT account_id FROM books WHERE period < ? AND plan <> ''",
+		models.MonthOf(l.db.Now()).Start().Format(time.DateOnly))
+}
+
+// sweep brings the accounts of a query up to date. It passes over those that are locked,
+// since whoever holds the lock does the same, and the next sweep looks again.
+func (l *Ledger) sweep(ctx context.Context, query string, args ...any) error {
+	var due []struct{ AccountID models.ID }
+	if err := l.db.Read(ctx).Raw(query, args...).Scan(&due).Error; err != nil {
+		return fmt.Errorf("find the accounts that are due: %w", err)
+	}
+	for chunk := range slices.Chunk(due, sweepSize) {
+		accounts := make([]models.ID, len(chunk))
+		for i, row := range chunk {
+			accounts[i] = row.AccountID
+		}
+		err := l.db.Write(ctx, func(tx *models.Tx) error {
+			_, err := l.update(tx, lockFreeBooks, accounts, nil)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ForgetStoppedNodes drops the rows of committers that have long been silent.
+func (l *Ledger) ForgetStoppedNodes(ctx context.Context) error {
+	return l.db.Read(ctx).Exec("DELETE FROM committers WHERE seen_at < now() - interval '30 days'").Error
+}

@@ -1,0 +1,159 @@
+package ledger
+
+import (
+	"encoding/json"
+
+	"github.com/jackc/pgx/v5"
+
+	"farebox/models"
+)
+
+// Each statement takes one array for each column, so its cost is shared by the whole batch.
+const (
+	// The update comes first, and so locks the books in id order. It aborts the transaction
+	// unless every book still has the stamp that the draft started from.
+	updateTotals = `
+WITH updated AS (
+	UPDATE books b SET stamp = n.stamp, last_entry = n.last_entry, used = n.used, overage_used = n.overage_used,
+		overage_held = n.overage_held, front_grant = n.front_grant, front_remaining = n.front_remaining,
+		front_held = n.front_held, front_taken = n.front_taken
+	FROM unnest($1::uuid[], $2::bigint[], $3::bigint[], $4::bigint[], $5::bigint[], $6::bigint[], $7::bigint[],
+			$8::bigint[], $9::bigint[], $10::bigint[], $11::bigint[])
+		AS n(account_id, old_stamp, stamp, last_entry, used, overage_used, overage_held,
+			front_grant, front_remaining, front_held, front_taken)
+	WHERE b.account_id = n.account_id AND b.stamp = n.old_stamp
+	RETURNING 1)
+SELECT expect_rows(count(*), cardinality($1)) FROM updated`
+
+	checkStamps = `
+SELECT expect_rows(count(*), cardinality($1::uuid[])) FROM unnest($1::uuid[], $2::bigint[]) AS n(account_id, stamp)
+JOIN books b USING (account_id, stamp)`
+
+	updateStandings = `
+UPDATE books b SET period = n.period, plan = n.plan, blocks = n.blocks, overage_enabled = n.overage_enabled,
+	overage_cap = nullif(n.overage_cap, -1), prior_overage_room = n.prior_overage_room, debt = n.debt,
+	last_grant = n.last_grant, month_terms = n.month_terms
+FROM unnest($1::uuid[], $2::date[], $3::text[], $4::bigint[], $5::boolean[], $6::bigint[], $7::bigint[],
+		$8::bigint[], $9::bigint[], $10::json[])
+	AS n(account_id, period, plan, blocks, overage_enabled, overage_cap, prior_overage_room, debt, last_grant, month_terms)
+WHERE b.account_id = n.account_id`
+
+	upsertGrants = `
+INSERT INTO grants (account_id, id, kind, ends_at, size, remaining, held, taken, ended, live)
+SELECT * FROM unnest($1::uuid[], $2::bigint[], $3::text[], $4::timestamptz[], $5::bigint[], $6::bigint[],
+	$7::bigint[], $8::bigint[], $9::boolean[], $10::boolean[])
+ON CONFLICT (account_id, id) DO UPDATE SET size = excluded.size, remaining = excluded.remaining,
+	held = excluded.held, taken = excluded.taken, ended = excluded.ended, live = excluded.live`
+
+	insertHolds = `
+INSERT INTO holds (account_id, id, key_id, period, parts, overage, expires_at)
+SELECT account_id, id, key_id, period, parts, overage, clock_timestamp() + lifetime * interval '1 millisecond'
+FROM unnest($1::uuid[], $2::uuid[], $3::uuid[], $4::date[], $5::json[], $6::bigint[], $7::bigint[])
+	AS n(account_id, id, key_id, period, parts, overage, lifetime)`
+
+	// The last parameter says that the holds were read under the lock. If not, these two
+	// abort the transaction when one has expired.
+	updateHolds = `
+WITH updated AS (
+	UPDATE holds h SET parts = n.parts, overage = n.overage
+	FROM unnest($1::uuid[], $2::uuid[], $3::json[], $4::bigint[]) AS n(account_id, id, parts, overage)
+	WHERE h.account_id = n.account_id AND h.id = n.id AND ($5 OR h.expires_at > clock_timestamp())
+	RETURNING 1)
+SELECT expect_rows(count(*), cardinality($1)) FROM updated`
+
+	deleteHolds = `
+WITH deleted AS (
+	DELETE FROM holds h USING unnest($1::uuid[], $2::uuid[]) AS n(account_id, id)
+	WHERE h.account_id = n.account_id AND h.id = n.id AND ($3 OR h.expires_at > clock_timestamp())
+	RETURNING 1)
+SELECT expect_rows(count(*), cardinality($1)) FROM deleted`
+
+	insertEntries = `
+INSERT INTO ledger_entries (account_id, number, kind, credits, balance_after, moves, overage, overage_price, shortfall,
+	request_id, key_id, operation, catalog_version, called_at, actor, reason, payment_id, created_at)
+SELECT * FROM unnest($1::uuid[], $2::bigint[], $3::text[], $4::bigint[], $5::bigint[], $6::json[], $7::bigint[],
+	$8::numeric[], $9::bigint[], $10::uuid[], $11::uuid[], $12::text[], $13::integer[], $14::timestamptz[],
+	$15::text[], $16::text[], $17::text[], $18::timestamptz[])`
+)
+
+// writer turns drafts into statements. One can be used again and again.
+type writer struct {
+	totals, unchanged, standings, grants, newHolds, changedHolds, endedHolds, entries models.Columns
+}
+
+// queue adds the statements that store the drafts, which are in account order, and reports
+// whether any of them writes. If the books were not locked, unchanged ones are checked too.
+func (w *writer) queue(batch *pgx.Batch, drafts []*draft, booksLocked bool) (writes bool) {
+	for _, d := range drafts {
+		if d.restamp() {
+			w.addBook(d)
+			w.addHolds(d)
+			w.addEntries(d.Entries)
+		} else if !booksLocked {
+			w.unchanged.Row().ID(d.Account).Int(d.stamp)
+		}
+	}
+	writes = w.totals.Len() > 0
+	flush := func(statement string, rows *models.Columns, more ...any) {
+		if rows.Len() > 0 {
+			batch.Queue(statement, rows.Args(more...)...)
+			rows.Reset()
+		}
+	}
+	flush(updateTotals, &w.totals)
+	flush(checkStamps, &w.unchanged)
+	flush(updateStandings, &w.standings)
+	flush(upsertGrants, &w.grants)
+	flush(insertHolds, &w.newHolds)
+	flush(updateHolds, &w.changedHolds, booksLocked)
+	flush(deleteHolds, &w.endedHolds, booksLocked)
+	flush(insertEntries, &w.entries)
+	return writes
+}
+
+func (w *writer) addBook(d *draft) {
+	front := d.front()
+	w.totals.Row().ID(d.Account).Int(d.saved.stamp).Int(d.stamp).Int(d.LastEntry).Int(d.Used).Int(d.OverageUsed).
+		Int(d.OverageHeld).Int(front.id).Int(front.remaining).Int(front.held).Int(front.taken)
+	if d.standingChanged() {
+		terms, _ := json.Marshal(d.MonthTerms) // plain strings and integers
+		w.standings.Row().ID(d.Account).Month(d.Period).Text(d.Plan).Int(d.Blocks).Bool(d.OverageEnabled).
+			Int(d.OverageCap).Int(d.PriorOverageRoom).Int(d.Debt).Int(d.LastGrant).Text(string(terms))
+	}
+	for _, g := range d.Grants {
+		if g.needsRow(front.id) {
+			w.grants.Row().ID(d.Account).Int(g.ID).Text(string(g.Kind)).Time(g.EndsAt).Int(g.Size).
+				Int(g.Remaining).Int(g.Held).Int(g.Taken).Bool(g.Ended).Bool(g.isLive())
+		}
+	}
+}
+
+func (w *writer) addHolds(d *draft) {
+	for _, change := range d.holds {
+		row, sum := change.row, change.sum
+		switch {
+		case change.isNew:
+			w.newHolds.Row().ID(d.Account).ID(row.id).ID(row.key).Month(sum.Period).Text(sum.Parts.JSON()).
+				Int(sum.Overage).Int(row.lifetime.Milliseconds())
+		case sum.Credits() > 0:
+			w.changedHolds.Row().ID(d.Account).ID(row.id).Text(sum.Parts.JSON()).Int(sum.Overage)
+		default:
+			w.endedHolds.Row().ID(d.Account).ID(row.id)
+		}
+	}
+}
+
+func (w *writer) addEntries(entries []models.Entry) {
+	for i := range entries {
+		e := &entries[i]
+		row := w.entries.Row().ID(e.AccountID).Int(e.Number).Text(string(e.Kind)).Int(e.Credits).Int(e.BalanceAfter).
+			Text(e.Moves.JSON()).Int(e.Overage)
+		if e.OveragePrice.Valid {
+			row.Text(e.OveragePrice.Decimal.String())
+		} else {
+			row.Null()
+		}
+		row.Int(e.Shortfall).ID(e.RequestID).ID(e.KeyID).Text(e.Operation).Int(int64(e.CatalogVersion)).
+			Time(e.CalledAt).Text(e.Actor).Text(e.Reason).Text(e.PaymentID).Time(e.CreatedAt)
+	}
+}

@@ -1,0 +1,101 @@
+// Package scheduler runs the periodic jobs, on River. One node leads and queues them; any node works them.
+//
+// Every job is a sweep: it looks at what is due now and is harmless to repeat. So none needs to
+// be retried or rescued from a dead node, and one run makes up for any downtime.
+package scheduler
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
+
+	"farebox/billing/accounts"
+	"farebox/billing/ledger"
+	"farebox/billing/usage"
+	"farebox/models"
+)
+
+// Config is what the jobs work on.
+type Config struct {
+	DB       *models.DB
+	Ledger   *ledger.Ledger
+	Accounts *accounts.Service
+	Usage    *usage.Service
+	Logger   *slog.Logger
+	// LogRetention is how long the request log's rows are kept, at least.
+	LogRetention time.Duration
+}
+
+type sweep struct {
+	name  string
+	every time.Duration
+	run   func(context.Context) error
+	// running keeps a slow sweep from piling up on itself and taking every worker.
+	running sync.Mutex
+}
+
+func (c Config) sweeps() []*sweep {
+	return []*sweep{
+		{name: "expire_holds", every: 2 * time.Second, run: c.Ledger.ExpireHolds},
+		{name: "expire_grants", every: 10 * time.Second, run: c.Ledger.ExpireGrants},
+		{name: "open_month", every: 10 * time.Second, run: c.Ledger.OpenMonth},
+		{name: "roll_up", every: 5 * time.Second, run: c.Usage.RollUp},
+		{name: "keep_partitions", every: time.Hour, run: func(ctx context.Context) error {
+			return c.Usage.KeepPartitions(ctx, c.LogRetention)
+		}},
+		{name: "delete_expired", every: 10 * time.Minute, run: func(ctx context.Context) error {
+			return errors.Join(c.Accounts.DeleteExpired(ctx), c.Ledger.ForgetStoppedNodes(ctx))
+		}},
+	}
+}
+
+// Scheduler is one node's share of the jobs.
+type Scheduler struct{ client *river.Client[*sql.Tx] }
+
+// Start joins the nodes that run jobs.
+func Start(config Config) (*Scheduler, error) {
+	worker := &sweepWorker{sweeps: config.sweeps(), logger: config.Logger}
+	workers := river.NewWorkers()
+	river.AddWorker(workers, worker)
+	var periodic []*river.PeriodicJob
+	for _, s := range worker.sweeps {
+		periodic = append(periodic, river.NewPeriodicJob(river.PeriodicInterval(s.every), func() (river.JobArgs, *river.InsertOpts) {
+			return models.SweepJob{Name: s.name}, &river.InsertOpts{MaxAttempts: 1}
+		}, &river.PeriodicJobOpts{RunOnStart: true})) // the schedule begins anew with each leader
+	}
+	client, err := river.NewClient(riverdatabasesql.NewWithPgxListener(config.DB.SQL, config.DB.Pool), &river.Config{
+		Workers:                     workers,
+		Queues:                      map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: len(worker.sweeps)}},
+		PeriodicJobs:                periodic,
+		JobTimeout:                  10 * time.Minute,
+		RescueStuckJobsAfter:        15 * time.Minute,
+		CompletedJobRetentionPeriod: 10 * time.Minute,
+		DiscardedJobRetentionPeriod: 24 * time.Hour,
+		FetchOnlyKnownKinds:         true, // during an upgrade, a newer node's jobs wait for a newer node
+		Logger:                      slog.New(warningsOnly{config.Logger.Handler()}),
+	})
+	if err == nil {
+		err = client.Start(context.Background())
+	}
+	if err != nil {
+		return nil, fmt.Errorf("start the scheduler: %w", err)
+	}
+	return &Scheduler{client: client}, nil
+}
+
+// Stop interrupts this node's jobs and gives up the lead.
+func (s *Scheduler) Stop(ctx context.Context) error { return s.client.StopAndCancel(ctx) }
+
+// warningsOnly leaves out River's routine reports.
+type warningsOnly struct{ slog.Handler }
+
+func (h warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
+	return level >= slog.LevelWarn && h.Handler.Enabled(ctx, level)
+}

@@ -1,0 +1,127 @@
+package usage
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"farebox/models"
+)
+
+const addCallRollups = `
+INSERT INTO call_rollups AS r (account_id, hour, key_id, operation, calls, errors, latency_us, last_call_at)
+SELECT * FROM unnest($1::uuid[], $2::timestamptz[], $3::uuid[], $4::text[], $5::bigint[], $6::bigint[],
+	$7::bigint[], $8::timestamptz[])
+ON CONFLICT (account_id, hour, key_id, operation) DO UPDATE SET calls = r.calls + excluded.calls,
+	errors = r.errors + excluded.errors, latency_us = r.latency_us + excluded.latency_us,
+	last_call_at = greatest(r.last_call_at, excluded.last_call_at)`
+
+const uniqueViolation = "23505"
+
+// logWriter stores rows together with their rollups.
+type logWriter struct {
+	service    *Service
+	partitions map[models.Month]bool
+}
+
+// write is safe to repeat with the same rows after any failure.
+func (w *logWriter) write(ctx context.Context, rows []models.Request) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, flushTimeout)
+	defer cancel()
+	if err := w.ensurePartitions(ctx, rows); err != nil {
+		return err
+	}
+	err := pgx.BeginFunc(ctx, w.service.db.Pool, func(tx pgx.Tx) error {
+		// A node that stalls here must not keep other nodes from their rollups.
+		if _, err := tx.Exec(ctx, "SET LOCAL idle_in_transaction_session_timeout = '5s'"); err != nil {
+			return err
+		}
+		if err := copyRows(ctx, tx, rows); err != nil {
+			return err
+		}
+		_, err := tx.Exec(ctx, addCallRollups, rollUpCalls(rows).Args()...)
+		return err
+	})
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == uniqueViolation {
+		return nil // request ids are our own, so an earlier try committed after all
+	}
+	if err != nil {
+		clear(w.partitions)
+	}
+	return err
+}
+
+// ensurePartitions does not wait for the scheduler, which may be late after a long downtime.
+func (w *logWriter) ensurePartitions(ctx context.Context, rows []models.Request) error {
+	for i := range rows {
+		if month := models.MonthOf(rows[i].RequestID.Time()); !w.partitions[month] {
+			if err := w.service.addPartition(ctx, month); err != nil {
+				return err
+			}
+			w.partitions[month] = true
+		}
+	}
+	return nil
+}
+
+func copyRows(ctx context.Context, tx pgx.Tx, rows []models.Request) error {
+	columns := []string{"account_id", "request_id", "key_id", "created_at", "credits", "latency_us", "status",
+		"method", "path", "operation", "outcome", "detail", "ip", "user_agent"}
+	values := make([]any, 0, len(columns))
+	_, err := tx.CopyFrom(ctx, pgx.Identifier{"request_log"}, columns, pgx.CopyFromSlice(len(rows), func(i int) ([]any, error) {
+		r := &rows[i]
+		return append(values, r.AccountID, r.RequestID, r.KeyID, r.CreatedAt, r.Credits, r.LatencyUS, r.Status,
+			r.Method, r.Path, r.Operation, r.Outcome, r.Detail, r.IP, r.UserAgent), nil
+	}))
+	return err
+}
+
+type rollupKey struct {
+	account, key models.ID
+	hour         int64
+	operation    string
+}
+
+func (a rollupKey) compare(b rollupKey) int {
+	return cmp.Or(a.account.Compare(b.account), cmp.Compare(a.hour, b.hour), a.key.Compare(b.key), cmp.Compare(a.operation, b.operation))
+}
+
+// rollUpCalls sums the rows, in an order that keeps nodes from deadlocking.
+func rollUpCalls(rows []models.Request) *models.Columns {
+	type totals struct {
+		calls, errors, latency int64
+		last                   time.Time
+	}
+	sums := make(map[rollupKey]totals)
+	for i := range rows {
+		r := &rows[i]
+		key := rollupKey{r.AccountID, r.KeyID, r.CreatedAt.Truncate(time.Hour).Unix(), r.Operation}
+		sum := sums[key]
+		sum.calls++
+		sum.latency += r.LatencyUS
+		if r.Status >= http.StatusBadRequest {
+			sum.errors++
+		}
+		if r.CreatedAt.After(sum.last) {
+			sum.last = r.CreatedAt
+		}
+		sums[key] = sum
+	}
+	var columns models.Columns
+	for _, key := range slices.SortedFunc(maps.Keys(sums), rollupKey.compare) {
+		sum := sums[key]
+		columns.Row().ID(key.account).Time(time.Unix(key.hour, 0)).ID(key.key).Text(key.operation).
+			Int(sum.calls).Int(sum.errors).Int(sum.latency).Time(sum.last)
+	}
+	return &columns
+}
