@@ -1,0 +1,148 @@
+package main
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"farebox/models/postgres"
+)
+
+const (
+	readyTimeout = 10 * time.Minute // The first start may download PostgreSQL.
+	stopTimeout  = time.Minute
+)
+
+// node is a real `farebox serve` on a temporary data directory, and our own way into its database.
+type node struct {
+	binary, dir, address, adminToken string
+
+	cmd    *exec.Cmd
+	exited chan struct{}
+
+	embedded *postgres.Embedded
+	pool     *pgxpool.Pool
+}
+
+func startNode(ctx context.Context, o options, catalog string) (*node, error) {
+	dir, err := os.MkdirTemp("", "fareboxbench-")
+	if err != nil {
+		return nil, err
+	}
+	n := &node{binary: o.Farebox, dir: dir, adminToken: rand.Text() + rand.Text(), exited: make(chan struct{})}
+	if err = n.launch(catalog, o.ServeArgs); err == nil {
+		err = n.join(ctx)
+	}
+	if err != nil {
+		defer n.close()
+		return nil, n.explain(fmt.Errorf("start farebox: %w", err))
+	}
+	return n, nil
+}
+
+func (n *node) dataDir() string { return filepath.Join(n.dir, "data") }
+func (n *node) logPath() string { return filepath.Join(n.dir, "serve.log") }
+
+// command drops the caller's FAREBOX_* variables, which could name a real database.
+func (n *node) command(ctx context.Context, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, n.binary, args...)
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "FAREBOX_") })
+	cmd.Env = append(cmd.Env, "FAREBOX_ADMIN_TOKEN="+n.adminToken)
+	return cmd
+}
+
+func (n *node) launch(catalog string, serveArgs []string) error {
+	catalogPath := filepath.Join(n.dir, "farebox.yaml")
+	if err := errors.Join(os.Chmod(n.dir, 0o711), os.WriteFile(catalogPath, []byte(catalog), 0o600)); err != nil {
+		return err
+	}
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return err
+	}
+	n.address = listener.Addr().String()
+	listener.Close()
+	log, err := os.OpenFile(n.logPath(), os.O_CREATE|os.O_WRONLY, 0o600)
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	args := append([]string{"serve", "--listen", n.address, "--data-dir", n.dataDir(), "--catalog", catalogPath}, serveArgs...)
+	cmd := n.command(context.Background(), args...)
+	cmd.Stdout, cmd.Stderr = log, log
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	n.cmd = cmd
+	go func() {
+		_ = cmd.Wait() // stop reads the outcome.
+		close(n.exited)
+	}()
+	return nil
+}
+
+func (n *node) join(ctx context.Context) (err error) {
+	ctx, cancel := context.WithTimeout(ctx, readyTimeout)
+	defer cancel()
+	for n.call(ctx, http.MethodGet, "/readyz", "", nil) != nil {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-n.exited:
+			return errors.New(n.cmd.ProcessState.String())
+		case <-time.After(50 * time.Millisecond):
+		}
+	}
+	if !postgres.HasEmbeddedData(n.dataDir()) {
+		return errors.New("the benchmark can check the books only in the embedded database")
+	}
+	if n.embedded, err = postgres.StartEmbedded(ctx, postgres.EmbeddedOptions{DataDir: n.dataDir()}); err != nil {
+		return err
+	}
+	n.pool, err = postgres.Connect(ctx, n.embedded.URL())
+	return err
+}
+
+func (n *node) peakMemory() int64 { return peakMemory(n.cmd.Process.Pid) }
+
+// stop lets farebox drain, as a deploy would.
+func (n *node) stop() error {
+	_ = n.cmd.Process.Signal(syscall.SIGTERM)
+	defer time.AfterFunc(stopTimeout, func() { _ = n.cmd.Process.Kill() }).Stop()
+	<-n.exited
+	if !n.cmd.ProcessState.Success() {
+		return fmt.Errorf("farebox did not stop cleanly: %s", n.cmd.ProcessState)
+	}
+	return nil
+}
+
+// explain adds the end of farebox's output, which is about to be deleted.
+func (n *node) explain(err error) error {
+	output, _ := os.ReadFile(n.logPath())
+	return fmt.Errorf("%w\n%s", err, output[max(0, len(output)-4096):])
+}
+
+func (n *node) close() {
+	if n.cmd != nil {
+		_ = n.stop()
+	}
+	if n.pool != nil {
+		n.pool.Close()
+	}
+	if n.embedded != nil {
+		_ = n.embedded.Close()
+	}
+	_ = os.RemoveAll(n.dir)
+}

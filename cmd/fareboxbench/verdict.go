@@ -1,0 +1,54 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+)
+
+// books is what the database says once the load is over.
+type books struct {
+	charges, logRows int64
+	durable          bool
+	version          string
+	audit            error
+}
+
+// closeBooks stops farebox first, so that it has written every log row.
+func (n *node) closeBooks(ctx context.Context) (books, error) {
+	if err := n.stop(); err != nil {
+		return books{}, err
+	}
+	var b books
+	err := n.pool.QueryRow(ctx, `SELECT
+		(SELECT count(*) FROM ledger_entries WHERE kind = 'charge'),
+		(SELECT count(*) FROM request_log),
+		current_setting('fsync') = 'on' AND current_setting('synchronous_commit') = 'on',
+		current_setting('server_version')`).Scan(&b.charges, &b.logRows, &b.durable, &b.version)
+	if err != nil {
+		return books{}, fmt.Errorf("read the books: %w", err)
+	}
+	if output, err := n.command(ctx, "audit", "--data-dir", n.dataDir()).CombinedOutput(); err != nil {
+		b.audit = fmt.Errorf("%w\n%s", err, output)
+	}
+	return b, nil
+}
+
+// verdict lists every reason why the figures do not count.
+func (r *result) verdict() error {
+	var faults []error
+	unless := func(ok bool, format string, args ...any) {
+		if !ok {
+			faults = append(faults, fmt.Errorf(format, args...))
+		}
+	}
+	bare, metered := r.proxy.all(), r.farebox.all()
+	unless(bare.answers > 0 && metered.answers > 0, "a side answered no call")
+	unless(bare.others == 0, "the bare proxy gave %d answers other than 200, such as %d", bare.others, bare.lastOther)
+	unless(metered.others == 0, "farebox gave %d answers other than 200, such as %d", metered.others, metered.lastOther)
+	unless(r.books.charges == metered.answers, "the ledger has %d charges for %d answers", r.books.charges, metered.answers)
+	unless(r.books.logRows == metered.answers, "the request log has %d rows for %d answers", r.books.logRows, metered.answers)
+	unless(r.books.durable, "fsync or synchronous_commit is off")
+	unless(r.books.audit == nil, "the audit failed: %w", r.books.audit)
+	return errors.Join(faults...)
+}
