@@ -3,6 +3,7 @@ package postgres
 import (
 	"context"
 	"crypto/tls"
+	"errors"
 	"net"
 	"syscall"
 	"time"
@@ -53,5 +54,5 @@ func readable(conn net.Conn) bool {
 		var first [1]byte
 		_, _, peekErr = syscall.Recvfrom(int(fd), first[:], syscall.MSG_PEEK|syscall.MSG_DONTWAIT)
 	})
-	return err != nil || peekErr != syscall.EAGAIN //nolint:errorlint // a bare errno
+	return err != nil || !errors.Is(peekErr, syscall.EAGAIN)
 }
