@@ -18,6 +18,7 @@ import (
 const (
 	maxExpressionBytes = 4 << 10
 	maxExpressionNodes = 500
+	maxConstantSteps   = 10_000 // a file may hold thousands of constants, and all run when it is parsed
 )
 
 // expression is a compiled cost, reserve or charge_when.
@@ -79,10 +80,11 @@ func compile(source string, result want, params map[string]bool, reads *reads) (
 }
 
 func (x *expression) evaluateConstant(result want) (err error) {
+	e := &evaluation{steps: maxSteps - maxConstantSteps}
 	if result == wantTruth {
-		_, err = x.truth(&evaluation{})
+		_, err = x.truth(e)
 	} else {
-		x.credits, err = x.amount(&evaluation{})
+		x.credits, err = x.amount(e)
 		x.program = nil
 	}
 	if err != nil {

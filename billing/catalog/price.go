@@ -3,7 +3,6 @@ package catalog
 import (
 	"net/http"
 	"regexp"
-	"strings"
 )
 
 // writtenAsNumber matches what was meant as an amount, however it was spelt.
@@ -30,7 +29,7 @@ func (p *price) read(f *fields, routes []Route, routesKnown bool) {
 		if !writtenAsNumber.MatchString(text) {
 			return compile(text, wantCredits, params, &p.reads)
 		}
-		credits, err := wholeBetween(0, MaxCredits)(strings.TrimSpace(text))
+		credits, err := wholeBetween(0, MaxCredits)(text)
 		return &expression{credits: credits}, err
 	}
 	condition := func(text string) (*expression, error) { return compile(text, wantTruth, params, &p.reads) }
@@ -53,8 +52,10 @@ func (p *price) partialAnswerMayDiffer() bool {
 	if p.chargeWhen == nil || p.cost == nil || p.cost.readsResponse || p.chargeWhen.readsRequest || p.reads.responseHeaders {
 		return true
 	}
-	whole, wholeErr := p.chargeWhen.truth(&evaluation{response: Response{Status: http.StatusOK}})
-	partial, partialErr := p.chargeWhen.truth(&evaluation{response: Response{Status: http.StatusPartialContent}})
+	e := &evaluation{steps: maxSteps - maxConstantSteps, response: Response{Status: http.StatusOK}}
+	whole, wholeErr := p.chargeWhen.truth(e)
+	e.response.Status = http.StatusPartialContent
+	partial, partialErr := p.chargeWhen.truth(e)
 	return whole != partial || wholeErr != nil || partialErr != nil
 }
 

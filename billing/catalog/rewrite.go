@@ -155,7 +155,7 @@ func (r *rewriter) member(n *ast.MemberNode) term {
 	if _, isIndex := n.Property.(*ast.IntegerNode); isIndex {
 		t.text = owner.text
 	}
-	t.given = owner.given
+	t.given = owner.given || key.readsRequest // a lookup by the caller's key may find nothing
 	return t
 }
 

@@ -51,7 +51,7 @@ func (r *rewriter) builtin(n *ast.BuiltinNode, w want) term {
 		}
 		owner, key := r.rewrite(n.Arguments[0], wantAnything).through(withEventJSON), r.rewrite(n.Arguments[1], wantKey)
 		r.noteKey(n.Arguments[1], owner)
-		return combine(&ast.BuiltinNode{Name: n.Name, Arguments: []ast.Node{owner.node, key.node}}, owner, key).holding(term{given: owner.given})
+		return combine(&ast.BuiltinNode{Name: n.Name, Arguments: []ast.Node{owner.node, key.node}}, owner, key).holding(term{given: owner.given || key.readsRequest})
 	case "keys", "values":
 		owner := r.rewrite(n.Arguments[0], wantCollection)
 		r.reads.everyKey = r.reads.everyKey || owner.readsRequest

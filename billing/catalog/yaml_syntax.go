@@ -41,6 +41,10 @@ func parseYAML(text string, problems *Problems) (body ast.Node) {
 			body = nil
 		}
 	}()
+	if countPunctuation(text) > maxYAMLTokens {
+		problems.add(1, "the file has too many lines, brackets and separators", "Check that this is the right file.")
+		return nil
+	}
 	tokens := lexer.Tokenize(text)
 	if checkShape(tokens, strings.Split(text, "\n"), problems); len(*problems) > 0 {
 		return nil
@@ -64,6 +68,14 @@ func parseYAML(text string, problems *Problems) (body ast.Node) {
 		problems.add(1, "the catalog is empty", "Run `farebox init` for a file to start from.")
 	}
 	return body
+}
+
+// countPunctuation bounds the tokens before the lexer spends memory on each.
+func countPunctuation(text string) (count int) {
+	for _, mark := range []string{"\n", "[", "]", "{", "}", ",", ":", "- ", "-\t", "?", "&", "*", "!", `"`, "'"} {
+		count += strings.Count(text, mark)
+	}
+	return count
 }
 
 // checkShape runs before the parser, which recurses for each level and takes
