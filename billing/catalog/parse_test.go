@@ -80,6 +80,14 @@ func TestUnquotedPriceKeepsEveryDigit(t *testing.T) {
 	}
 }
 
+func TestATabInsideALineReadsAsASpace(t *testing.T) {
+	for _, written := range []string{"a\tb\tc", "'a\tb\tc'", "\"a\tb\tc\"", "|\n      a\tb\tc"} {
+		if got := mustParse(t, withOperation("description: "+written, "match: /x", "cost: 1")).Operation("op").Description; got != "a b c" {
+			t.Errorf("%q reads as %q", written, got)
+		}
+	}
+}
+
 func TestDefaultsFillWhatIsLeftOut(t *testing.T) {
 	c := mustParse(t, "plans: {only: {blocks: {credits: 500000000000, price: 1}}}\noperations: {op: {match: /x, cost: 1}}")
 	plan := c.DefaultPlan()
@@ -135,6 +143,8 @@ func TestMistakesGetTheirLineCauseAndFix(t *testing.T) {
 	}{
 		{"", 1, "empty"},
 		{"# nothing\n", 1, "empty"},
+		{"```yaml\n" + valid + "```\n", 1, "code fence"},
+		{"name:\u00a0x\n" + valid, 1, "no-break space"},
 		{"- a\n", 1, "must be a mapping"},
 		{"name: x\n", 1, "has no operations"},
 		{onePlan + "operations:\n", 2, "is empty"},
@@ -234,6 +244,9 @@ func TestOversizedFilesAreRefused(t *testing.T) {
 		{"a: " + strings.Repeat("[", 100_000), "nests deeper"},
 		{strings.Repeat("- ", 100_000), "nests deeper"},
 		{repeated(50_000, "k%d: 1\n"), "more than 5000 entries"},
+		{"a: {" + strings.Repeat("k,", 80_000) + "}", "too many entries"},
+		{"a: " + strings.Repeat("<", 80_000), "too many tabs"},
+		{"a: \"x\n " + strings.Repeat("\t", 80_000) + `x"`, "too many tabs"},
 		{strings.Repeat("k", 10_000) + ": 1", "key is longer"},
 		{strings.Repeat("---\n", 10_000), "many YAML documents"},
 		{"a: [" + strings.Repeat("1,", MaxSourceBytes/2-4) + "]", "too many"},

@@ -2,7 +2,6 @@ package catalog
 
 import (
 	"errors"
-	"fmt"
 	"regexp"
 	"strings"
 
@@ -10,21 +9,15 @@ import (
 	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
-	"github.com/goccy/go-yaml/token"
 )
 
 const (
-	maxYAMLDepth  = 32
-	maxYAMLTokens = 400_000
-	maxSiblings   = 5_000
-	maxKeyBytes   = 256
-
 	quoteTheValue = "Put the whole value in single quotes."
 	fixAnyMethod  = `YAML reads a leading * as an alias: write ANY /path, or "* /path" in quotes.`
 )
 
 var (
-	tabIndent       = regexp.MustCompile(`^[ -]*\t\s*[^\s#]`)
+	tabIndent       = regexp.MustCompile(`^ *\t\s*[^\s#]`)
 	oddSpaceIndent  = regexp.MustCompile(`^ *[\x{A0}\x{2000}-\x{200B}\x{202F}\x{3000}\x{FEFF}]`)
 	bareStarRoute   = regexp.MustCompile(`[:,\[-]\s*\*\s+/`)
 	routeInBrackets = regexp.MustCompile(`[\[{,][^"']*/\{`)
@@ -41,8 +34,8 @@ func parseYAML(text string, problems *Problems) (body ast.Node) {
 			body = nil
 		}
 	}()
-	if countPunctuation(text) > maxYAMLTokens {
-		problems.add(1, "the file has too many lines, brackets and separators", "Check that this is the right file.")
+	text = spacesForInnerTabs(text)
+	if checkText(text, problems); len(*problems) > 0 {
 		return nil
 	}
 	tokens := lexer.Tokenize(text)
@@ -70,70 +63,16 @@ func parseYAML(text string, problems *Problems) (body ast.Node) {
 	return body
 }
 
-// countPunctuation bounds the tokens before the lexer spends memory on each.
-func countPunctuation(text string) (count int) {
-	for _, mark := range []string{"\n", "[", "]", "{", "}", ",", ":", "- ", "-\t", "?", "&", "*", "!", `"`, "'"} {
-		count += strings.Count(text, mark)
+// spacesForInnerTabs keeps only the tabs that indent. The lexer drops a tab
+// inside plain text, and loses its place after one inside double quotes.
+func spacesForInnerTabs(text string) string {
+	var clean strings.Builder
+	for line := range strings.Lines(text) {
+		content := strings.TrimLeft(line, " \t")
+		clean.WriteString(line[:len(line)-len(content)])
+		clean.WriteString(strings.ReplaceAll(content, "\t", " "))
 	}
-	return count
-}
-
-// checkShape runs before the parser, which recurses for each level and takes
-// quadratic time over the keys of one mapping.
-func checkShape(tokens token.Tokens, lines []string, problems *Problems) {
-	type level struct{ column, siblings int }
-	var levels []level
-	brackets, prefixes, documents, checkedLine := 0, 0, 0, 0
-	for i, t := range tokens {
-		line := t.Position.Line
-		switch t.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			brackets++
-		case token.SequenceEndType, token.MappingEndType:
-			brackets = max(brackets-1, 0)
-		case token.DocumentHeaderType, token.DocumentEndType, token.DirectiveType:
-			documents++
-		case token.TagType, token.MappingKeyType:
-			prefixes++
-		case token.MappingValueType, token.SequenceEntryType:
-			first := t
-			if t.Type == token.MappingValueType && i > 0 {
-				first = tokens[i-1]
-			}
-			if len(first.Value) > maxKeyBytes {
-				problems.add(line, fmt.Sprintf("a key is longer than %d bytes", maxKeyBytes), "Shorten it, or quote the value if it holds a colon.")
-				return
-			}
-			if brackets > 0 {
-				break
-			}
-			if line > checkedLine && line <= len(lines) {
-				checkedLine = line
-				checkIndent(line, lines[line-1], problems)
-			}
-			column := first.Position.Column
-			for len(levels) > 0 && levels[len(levels)-1].column > column {
-				levels = levels[:len(levels)-1]
-			}
-			if len(levels) == 0 || levels[len(levels)-1].column < column {
-				levels = append(levels, level{column: column})
-			}
-			levels[len(levels)-1].siblings++
-		}
-		switch {
-		case len(levels)+brackets > maxYAMLDepth:
-			problems.add(line, fmt.Sprintf("the file nests deeper than %d levels", maxYAMLDepth), "Check its brackets and indentation.")
-		case len(levels) > 0 && levels[len(levels)-1].siblings > maxSiblings:
-			problems.add(line, fmt.Sprintf("a mapping or list has more than %d entries", maxSiblings), "Join routes of one price into one operation.")
-		case documents > maxYAMLDepth:
-			problems.add(line, "the file holds many YAML documents", "Remove the --- lines: a catalog is one document.")
-		case prefixes > maxSiblings || i >= maxYAMLTokens:
-			problems.add(line, "the file has too many YAML tokens", "Check that this is the right file.")
-		default:
-			continue
-		}
-		return
-	}
+	return clean.String()
 }
 
 func checkIndent(number int, line string, problems *Problems) {
@@ -157,6 +96,10 @@ func reportSyntax(text string, err error, problems *Problems) {
 	}
 	fix := "Check the quotes, brackets and indentation here and on the line above."
 	switch {
+	case strings.HasPrefix(line, "```"):
+		fix = "Remove the Markdown code fence."
+	case strings.Contains(line, "\u00A0"):
+		fix = "Replace the no-break space on this line with a plain one."
 	case bareStarRoute.MatchString(line):
 		fix = fixAnyMethod
 	case routeInBrackets.MatchString(line):
