@@ -15,9 +15,8 @@ type AccountChange struct {
 	Plan           *string
 	Blocks         *int64
 	OverageEnabled *bool
-	// OverageCap may be ledger.DefaultOverageCap.
-	OverageCap *int64
-	Suspended  *bool
+	OverageCap     models.Override[int64]
+	Suspended      *bool
 }
 
 // UpdateAccount makes all of the change or none of it.
@@ -56,8 +55,8 @@ func (c AccountChange) applyTo(book *ledger.Book, tx *models.Tx, plans *catalog.
 	if c.OverageEnabled != nil {
 		book.OverageEnabled = *c.OverageEnabled
 	}
-	if c.OverageCap != nil {
-		if err := book.SetOverageCap(*c.OverageCap); err != nil {
+	if c.OverageCap.Given {
+		if err := book.SetOverageCap(c.OverageCap.Value); err != nil {
 			return err
 		}
 	}
@@ -78,10 +77,8 @@ func (c AccountChange) String() string {
 	parts = describe(parts, "plan", c.Plan)
 	parts = describe(parts, "blocks", c.Blocks)
 	parts = describe(parts, "overage_enabled", c.OverageEnabled)
-	if c.OverageCap != nil && *c.OverageCap == ledger.DefaultOverageCap {
-		parts = append(parts, "overage_cap=default")
-	} else {
-		parts = describe(parts, "overage_cap", c.OverageCap)
+	if c.OverageCap.Given {
+		parts = describe(parts, "overage_cap", &c.OverageCap)
 	}
 	return strings.Join(describe(parts, "suspended", c.Suspended), " ")
 }

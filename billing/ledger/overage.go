@@ -7,12 +7,16 @@ import (
 	"farebox/models"
 )
 
-// SetOverageCap sets how many credits of overage a month may have, or DefaultOverageCap.
-func (b *Book) SetOverageCap(credits int64) error {
-	if credits != DefaultOverageCap && (credits < 0 || credits > catalog.MaxCredits) {
+// SetOverageCap sets how many credits of overage a month may have; nil is the default.
+func (b *Book) SetOverageCap(credits *int64) error {
+	switch {
+	case credits == nil:
+		b.OverageCap = DefaultOverageCap
+	case *credits < 0 || *credits > catalog.MaxCredits:
 		return models.FieldErrorf(models.Invalid, "overage_cap", "The overage cap must be from 0 to 1,000,000,000,000 credits.")
+	default:
+		b.OverageCap = *credits
 	}
-	b.OverageCap = credits
 	return nil
 }
 

@@ -1,0 +1,11 @@
+//go:build !testclock
+
+package main
+
+import (
+	"time"
+
+	"farebox/models"
+)
+
+func newClock() (models.Clock, error) { return time.Now, nil }

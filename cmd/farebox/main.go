@@ -1,0 +1,49 @@
+// Farebox turns an HTTP API into a paid product: it checks keys, holds and charges credits, and serves a dashboard.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+)
+
+type commands struct {
+	Serve   serveCommand   `cmd:"" help:"Run the gateway, the dashboard and the admin API."`
+	Init    initCommand    `cmd:"" help:"Write a first catalog, farebox.yaml."`
+	Catalog catalogCommand `cmd:"" help:"Check or apply a catalog."`
+	Audit   auditCommand   `cmd:"" help:"Rebuild the books from the ledger, and exit with 1 if they are off."`
+	Admin   adminCommand   `cmd:"" help:"Manage admins."`
+}
+
+// errReported ends a command that has already said what is wrong.
+var errReported = errors.New("reported")
+
+func main() {
+	parser := kong.Must(new(commands), kong.Name("farebox"), kong.DefaultEnvars("FAREBOX"),
+		kong.Description("Farebox turns an HTTP API into a paid product."), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+	args := os.Args[1:]
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	command, err := parser.Parse(args)
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "farebox: %v\nRun `farebox --help` for the commands and their flags.\n", err)
+		os.Exit(2)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	command.BindTo(ctx, (*context.Context)(nil))
+	err = command.Run()
+	stop()
+	if err != nil {
+		if !errors.Is(err, errReported) {
+			fmt.Fprintln(os.Stderr, "farebox:", strings.TrimSpace(err.Error()))
+		}
+		os.Exit(1)
+	}
+}

@@ -1,0 +1,82 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"farebox/cmd/internal/app"
+)
+
+func (s *serveCommand) Run(ctx context.Context) (err error) {
+	logger := s.logger()
+	dataConfig, err := s.config(logger)
+	if err != nil {
+		return err
+	}
+	nodeConfig, err := s.nodeConfig()
+	if err != nil {
+		return err
+	}
+	if err := app.CheckSecretKey(nodeConfig.SecretKey, dataConfig); err != nil {
+		return err
+	}
+	// Before the database starts, so that a port in use is named at once.
+	if nodeConfig.Listener, err = listen(s.Listen); err != nil {
+		return err
+	}
+	defer nodeConfig.Listener.Close()
+	tuneCollector()
+
+	data, err := app.Open(ctx, dataConfig)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, data.Close()) }()
+	node, err := data.Start(ctx, nodeConfig)
+	if err != nil {
+		return err
+	}
+	logger.Info("serving", "address", nodeConfig.Listener.Addr().String(), "catalog_version", node.Catalog.Number)
+	printWelcome(os.Stdout, node.Welcome, nodeConfig, dataConfig)
+
+	select {
+	case <-ctx.Done():
+	case err = <-node.Failed:
+	}
+	return errors.Join(err, s.stop(node, logger))
+}
+
+func (s *serveCommand) stop(node *app.Node, logger *slog.Logger) error {
+	logger.Info("stopping once the calls in flight have finished; Ctrl-C cuts them off", "timeout", s.ShutdownTimeout)
+	impatient, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	ctx, cancel := context.WithTimeout(impatient, s.ShutdownTimeout)
+	defer cancel()
+	return node.Stop(ctx)
+}
+
+func listen(address string) (net.Listener, error) {
+	listener, err := net.Listen("tcp", address)
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return nil, fmt.Errorf("%s is in use. Stop what is running there, or choose another address with --listen", address)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("--listen needs an address such as 127.0.0.1:8080: %w", err)
+	}
+	return listener, nil
+}
+
+// tuneCollector trades a little memory for speed. The live heap is a few megabytes,
+// so by default the collector would run hundreds of times a second.
+func tuneCollector() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(400)
+	}
+}

@@ -1,0 +1,104 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+
+	"farebox/billing/catalog"
+	"farebox/cmd/internal/app"
+	"farebox/web/peer"
+)
+
+type serveCommand struct {
+	Listen   string `default:"127.0.0.1:8080" placeholder:"ADDRESS" help:"Where to listen (${default})."`
+	Catalog  string `placeholder:"FILE" help:"Apply this catalog, if it has changed since it was last applied."`
+	Upstream string `placeholder:"URL" help:"Forward here, whatever the catalog says."`
+	dataFlags
+	PublicURL      string   `name:"public-url" placeholder:"URL" help:"Where browsers reach Farebox, such as https://example.com. Links are built from it."`
+	APIHost        string   `name:"api-host" placeholder:"HOST" help:"A host that serves only the operations, so that they may use paths such as /login."`
+	TrustedProxies []string `placeholder:"CIDR" help:"The proxies whose X-Forwarded-For is believed."`
+
+	LogRetentionDays uint16        `default:"366" placeholder:"DAYS" help:"How long the request log is kept (${default})."`
+	ShutdownTimeout  time.Duration `default:"140s" placeholder:"DURATION" help:"How long calls in flight may take to finish after SIGTERM (${default})."`
+	LogLevel         slog.Level    `default:"info" placeholder:"LEVEL" help:"debug, which logs every call, info, warn or error (${default})."`
+	LogFormat        string        `default:"text" enum:"text,json" placeholder:"FORMAT" help:"text or json (${default})."`
+}
+
+func (*serveCommand) Help() string {
+	return `With no catalog stored or named, it serves a sample API.
+
+Secrets are read from the environment alone:
+
+    FAREBOX_ADMIN_TOKEN   opens the admin API, which is off without it
+    FAREBOX_SECRET_KEY    64 hex digits; needed with --database-url
+    FAREBOX_UPSTREAM_*    for the catalog's upstream_headers`
+}
+
+// adviceAdminTokenLength is what makes guessing a random token hopeless.
+const adviceAdminTokenLength = 24
+
+func (s *serveCommand) nodeConfig() (config app.NodeConfig, err error) {
+	config = app.NodeConfig{
+		AdminToken: strings.TrimSpace(os.Getenv("FAREBOX_ADMIN_TOKEN")), SecretKey: os.Getenv("FAREBOX_SECRET_KEY"),
+		LogRetention: time.Duration(s.LogRetentionDays) * 24 * time.Hour, Getenv: os.LookupEnv,
+	}
+	if s.LogRetentionDays == 0 {
+		return config, errors.New("--log-retention-days must be at least 1")
+	}
+	if config.Upstream, err = parseUpstream(s.Upstream); err != nil {
+		return config, err
+	}
+	if config.PublicURL, err = parsePublicURL(s.PublicURL); err != nil {
+		return config, err
+	}
+	if config.APIHost, err = peer.ParseHost(s.APIHost); err != nil {
+		return config, fmt.Errorf("--api-host: %w", err)
+	}
+	if config.Proxies, err = peer.ParseProxies(s.TrustedProxies); err != nil {
+		return config, fmt.Errorf("--trusted-proxies: %w", err)
+	}
+	if s.Catalog != "" {
+		change, err := readCatalog(s.Catalog)
+		if err != nil {
+			return config, err
+		}
+		change.AtStart = true
+		config.Catalog = &change
+		return config, inFile(s.Catalog, change.Catalog.CheckOwnRoutes(s.APIHost != ""))
+	}
+	return config, nil
+}
+
+func (s *serveCommand) logger() *slog.Logger {
+	options := &slog.HandlerOptions{Level: s.LogLevel}
+	if s.LogFormat == "json" {
+		return slog.New(slog.NewJSONHandler(os.Stderr, options))
+	}
+	return slog.New(slog.NewTextHandler(os.Stderr, options))
+}
+
+func parseUpstream(text string) (upstream *url.URL, err error) {
+	if text != "" {
+		if upstream, err = catalog.ParseUpstream(text); err != nil {
+			return nil, fmt.Errorf("--upstream: %w", err)
+		}
+	}
+	return upstream, nil
+}
+
+func parsePublicURL(text string) (public *url.URL, err error) {
+	if text != "" {
+		public, err = url.Parse(strings.TrimRight(text, "/"))
+		if err != nil || (public.Scheme != "http" && public.Scheme != "https") || public.Hostname() == "" ||
+			*public != (url.URL{Scheme: public.Scheme, Host: public.Host}) {
+			return nil, errors.New("--public-url must be a scheme and a host with nothing after it, such as https://example.com")
+		}
+		public.Host = strings.ToLower(public.Host)
+	}
+	return public, nil
+}

@@ -1,0 +1,54 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"farebox/cmd/internal/app"
+)
+
+// printWelcome goes to standard output and not to the log, since it can hold secrets.
+func printWelcome(out io.Writer, w app.Welcome, node app.NodeConfig, data app.DataConfig) {
+	var text strings.Builder
+	say := func(format string, args ...any) { fmt.Fprintf(&text, format+"\n", args...) }
+
+	say("\nFarebox is running at %s\n", w.PublicURL)
+	say("  Catalog    %s, version %d", w.Catalog.Name, w.Catalog.Number)
+	switch {
+	case w.Catalog.IsSample:
+		say("  Upstream   the built-in sample API; `farebox init` starts a catalog for your own")
+	case node.Upstream != nil:
+		say("  Upstream   %s", node.Upstream)
+	case w.Catalog.Upstream != nil:
+		say("  Upstream   %s", w.Catalog.Upstream)
+	default:
+		say("  Upstream   none is named, so the built-in echo upstream answers")
+	}
+	if !node.APIHost.IsZero() {
+		say("  API        %s", w.APIURL)
+	}
+	say("  Dashboard  %s/dashboard", w.PublicURL)
+	switch length := len(node.AdminToken); {
+	case length == 0:
+		say("  Admin API  off; set FAREBOX_ADMIN_TOKEN to turn it on")
+	case length < adviceAdminTokenLength:
+		say("  Admin API  on, but its token is short enough to guess; make one with `openssl rand -hex 32`")
+	default:
+		say("  Admin API  %s/admin/api/v1", w.PublicURL)
+	}
+	if data.DataDir != "" {
+		say("  Data       %s", data.DataDir)
+	}
+	for _, note := range w.Notes {
+		say("\n%s", note)
+	}
+	if w.AdminLink != "" {
+		say("\nCreate the first admin with this link, which works once:\n\n  %s", w.AdminLink)
+	}
+	if w.SampleKey != "" {
+		say("\nMake a charged call. The key is shown only now:\n")
+		say("  curl -i -H 'Authorization: Bearer %s' '%s/v1/search?q=snowman'", w.SampleKey, w.APIURL)
+	}
+	fmt.Fprintln(out, text.String())
+}

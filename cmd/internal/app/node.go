@@ -1,0 +1,153 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"net/url"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"farebox/billing/accounts"
+	"farebox/billing/catalog/versions"
+	"farebox/billing/ledger"
+	"farebox/billing/scheduler"
+	"farebox/billing/usage"
+	"farebox/web"
+	"farebox/web/gateway"
+	"farebox/web/peer"
+)
+
+const (
+	// DefaultLogRetention keeps every row for a year, leap years too.
+	DefaultLogRetention = 366 * 24 * time.Hour
+	// flushTimeout is how long a stopping node tries to write what it still has.
+	flushTimeout = 10 * time.Second
+)
+
+// NodeConfig is how a node serves.
+type NodeConfig struct {
+	// Listener becomes the node's once Start succeeds.
+	Listener net.Listener
+	// Catalog, if any, is applied at the start.
+	Catalog *accounts.CatalogChange
+	// Upstream, if any, stands in for the catalog's.
+	Upstream *url.URL
+	// PublicURL is the listener's address if nil.
+	PublicURL *url.URL
+	APIHost   peer.Host
+	Proxies   peer.Proxies
+
+	AdminToken string
+	// SecretKey is 64 hex digits, or empty for the data directory's.
+	SecretKey    string
+	LogRetention time.Duration
+	Getenv       func(string) (string, bool)
+}
+
+// Node is a running Farebox.
+type Node struct {
+	Welcome
+	// Failed gets an error if the node can no longer accept connections.
+	Failed <-chan error
+
+	logger    *slog.Logger
+	server    *http.Server
+	builtIn   *builtInUpstreams
+	gateway   *gateway.Gateway
+	committer *ledger.Committer
+	log       *usage.Log
+	scheduler *scheduler.Scheduler
+
+	stopping     atomic.Bool
+	stopWatching context.CancelFunc
+	watchers     sync.WaitGroup
+}
+
+// Start serves until Stop. The context bounds only the start.
+func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
+	secretKey, err := d.secretKey(ctx, config.SecretKey)
+	if err != nil {
+		return nil, err
+	}
+	n := &Node{logger: d.config.Logger}
+	if n.Welcome, err = d.prepare(ctx, config); err != nil {
+		return nil, err
+	}
+	if n.builtIn, err = startBuiltInUpstreams(n.logger); err != nil {
+		return nil, err
+	}
+	n.scheduler, err = scheduler.Start(scheduler.Config{
+		DB: d.DB, Ledger: d.Ledger, Accounts: d.Accounts, Usage: d.Usage, Logger: n.logger, LogRetention: config.LogRetention,
+	})
+	if err != nil {
+		return nil, errors.Join(err, n.builtIn.close())
+	}
+	var watching context.Context
+	watching, n.stopWatching = context.WithCancel(context.WithoutCancel(ctx))
+	n.watchers.Go(func() { d.Catalogs.Watch(watching, n.logger) })
+	n.watchers.Go(func() { d.Keyring.Watch(watching, n.logger) })
+	n.committer = d.Ledger.StartCommitter(n.logger)
+	n.log = d.Usage.StartLog(n.logger)
+
+	n.gateway = gateway.New(gateway.Config{
+		DB: d.DB, Catalogs: d.Catalogs, Keyring: d.Keyring, Committer: n.committer, Log: n.log, Logger: n.logger,
+		Proxies: config.Proxies, APIHost: config.APIHost, Getenv: config.Getenv,
+		UpstreamOf: func(version *versions.Version) *url.URL { return n.builtIn.choose(version, config.Upstream) },
+	})
+	n.server = newServer(n.logger, web.NewHandler(web.Config{
+		DB: d.DB, Accounts: d.Accounts, Usage: d.Usage, Catalogs: d.Catalogs, Gateway: n.gateway, Logger: n.logger,
+		PublicURL: n.PublicURL, APIURL: n.APIURL, APIHost: config.APIHost, Proxies: config.Proxies,
+		AdminToken: config.AdminToken, SecretKey: secretKey, IsStopping: n.stopping.Load,
+	}))
+	failed := make(chan error, 1)
+	n.Failed = failed
+	go func() {
+		if err := n.server.Serve(config.Listener); !errors.Is(err, http.ErrServerClosed) {
+			failed <- err
+		}
+	}()
+	return n, nil
+}
+
+// newServer sets no limit on a whole request, since each route sets its own.
+func newServer(logger *slog.Logger, handler http.Handler) *http.Server {
+	return &http.Server{
+		Handler:                      handler,
+		ReadHeaderTimeout:            10 * time.Second,
+		IdleTimeout:                  2 * time.Minute,
+		MaxHeaderBytes:               64 << 10,
+		DisableGeneralOptionsHandler: true,
+		ErrorLog:                     slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
+	}
+}
+
+// Stop takes no new calls, finishes those in flight, and writes their charges and log rows.
+// Calls that are still running when ctx ends are cut off, and are free.
+func (n *Node) Stop(ctx context.Context) error {
+	n.stopping.Store(true)
+	if n.server.Shutdown(ctx) != nil {
+		n.logger.Warn("cutting off the calls that are still running")
+		n.gateway.Interrupt()
+		// A moment for their refusals to leave, before the connections go.
+		moment, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Second)
+		defer cancel()
+		_ = n.server.Shutdown(moment)
+		_ = n.server.Close()
+	}
+	n.gateway.Close()
+
+	flush, cancel := context.WithTimeout(context.WithoutCancel(ctx), flushTimeout)
+	defer cancel()
+	var closing sync.WaitGroup
+	closing.Go(func() { n.committer.Close(flush) })
+	closing.Go(func() { n.log.Close(flush) })
+	n.stopWatching()
+	err := n.scheduler.Stop(flush)
+	closing.Wait()
+	n.watchers.Wait()
+	return errors.Join(err, n.builtIn.close())
+}

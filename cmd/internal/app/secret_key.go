@@ -1,0 +1,113 @@
+package app
+
+import (
+	"context"
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"farebox/models"
+)
+
+const (
+	secretKeyBytes = 32
+	secretKeyFile  = "secret.key"
+	makeSecretKey  = "Make one with `openssl rand -hex 32`, keep it safe, and give the same one to every node."
+)
+
+// CheckSecretKey finds what is wrong with FAREBOX_SECRET_KEY before anything is started.
+func CheckSecretKey(given string, config DataConfig) error {
+	if given == "" && config.DatabaseURL != "" {
+		return errors.New("with --database-url, FAREBOX_SECRET_KEY must be set. " + makeSecretKey)
+	}
+	if given == "" {
+		return nil
+	}
+	_, err := parseSecretKey(given, "FAREBOX_SECRET_KEY")
+	return err
+}
+
+func parseSecretKey(text, source string) ([]byte, error) {
+	key, err := hex.DecodeString(strings.TrimSpace(text))
+	if err != nil || len(key) != secretKeyBytes {
+		return nil, fmt.Errorf("%s must have 64 hex digits. %s", source, makeSecretKey)
+	}
+	return key, nil
+}
+
+// secretKey returns the installation's key: the one given, or else the data directory's.
+func (d *Data) secretKey(ctx context.Context, given string) ([]byte, error) {
+	if err := CheckSecretKey(given, d.config); err != nil {
+		return nil, err
+	}
+	source := "FAREBOX_SECRET_KEY"
+	if given == "" {
+		source = filepath.Join(d.config.DataDir, secretKeyFile)
+		var err error
+		if given, err = d.readOrMakeKeyFile(ctx, source); err != nil {
+			return nil, err
+		}
+	}
+	key, err := parseSecretKey(given, source)
+	if err != nil {
+		return nil, err
+	}
+	mac := hmac.New(sha256.New, key)
+	mac.Write([]byte("farebox secret key check"))
+	check := hex.EncodeToString(mac.Sum(nil))
+	return key, d.DB.Write(ctx, func(tx *models.Tx) error {
+		stored, err := models.SettingSecretKeyCheck.SetOnce(tx, check)
+		if err == nil && stored != check {
+			err = fmt.Errorf("the secret key in %s is not the one that this database was set up with. Give it the original", source)
+		}
+		return err
+	})
+}
+
+func (d *Data) readOrMakeKeyFile(ctx context.Context, path string) (string, error) {
+	// Asked first: a node that starts beside this one writes the file before the setting.
+	check, err := models.SettingSecretKeyCheck.Get(d.DB.Read(ctx))
+	if err != nil {
+		return "", err
+	}
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		if check != "" {
+			return "", fmt.Errorf("this database was set up with a secret key, but %s is missing. Put it back, or set FAREBOX_SECRET_KEY", path)
+		}
+		if err := makeKeyFile(path); err != nil {
+			return "", fmt.Errorf("make a secret key: %w", err)
+		}
+	}
+	text, err := os.ReadFile(path)
+	return string(text), err
+}
+
+// makeKeyFile leaves a whole file or none, and never replaces one that another node has just made.
+func makeKeyFile(path string) error {
+	draft, err := os.CreateTemp(filepath.Dir(path), ".secret-*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(draft.Name())
+	var key [secretKeyBytes]byte
+	_, _ = rand.Read(key[:]) // never fails
+	_, err = draft.WriteString(hex.EncodeToString(key[:]) + "\n")
+	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
+		return err
+	}
+	if err := os.Link(draft.Name(), path); err != nil && !errors.Is(err, fs.ErrExist) {
+		return err
+	}
+	folder, err := os.Open(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	return errors.Join(folder.Sync(), folder.Close())
+}

@@ -1,0 +1,104 @@
+package gateway
+
+import (
+	"net/http"
+	"net/netip"
+	"time"
+
+	"farebox/billing/accounts"
+	"farebox/billing/catalog"
+	"farebox/billing/ledger"
+	"farebox/models"
+)
+
+// run is the request path. A stage either refuses the call or hands it to the next.
+func (c *call) run() *refusal {
+	for _, stage := range [...]func(*call) *refusal{
+		(*call).match,
+		(*call).findKey,
+		(*call).checkAccess,
+		(*call).quote,
+		(*call).hold,
+		(*call).forward,
+		(*call).answer, // prices and settles first
+	} {
+		if refusal := stage(c); refusal != nil {
+			return refusal
+		}
+	}
+	return nil
+}
+
+// finish runs however the call ended, a panic included, so no hold or log row is forgotten.
+func (c *call) finish() {
+	c.release()
+	c.log()
+	c.exchange.close()
+	c.upload.close()
+	c.requestBody.free()
+	c.answerBody.free()
+}
+
+// call is one request on its way through the stages, each of which fills in its part.
+type call struct {
+	*Gateway
+	w       http.ResponseWriter
+	r       *http.Request
+	id      models.ID
+	idText  string
+	client  netip.Addr
+	arrived time.Time // by the injected clock
+	began   time.Time // by the monotonic one
+
+	target    *target
+	path      string
+	operation *catalog.Operation
+	params    map[string]string
+
+	key        string
+	credential *accounts.Credential
+
+	requestBody *buffer
+	upload      *upload
+	price       catalog.Quote
+
+	// ticket is the open hold, or nil.
+	ticket *ledger.Ticket
+	// balance is the account's latest, if hasBalance.
+	balance    ledger.Balance
+	hasBalance bool
+	charged    int64
+
+	exchange   *exchange
+	answerBody *buffer
+
+	// status is 0 until the answer has begun.
+	status  int
+	outcome string
+	detail  string
+}
+
+func (g *Gateway) newCall(w http.ResponseWriter, r *http.Request) *call {
+	c := &call{Gateway: g, w: w, r: r, client: g.Proxies.Client(r), arrived: g.DB.Now(), began: time.Now()}
+	// The id is always our own: a caller's could be reused, and charges are unique by it.
+	c.id = models.NewID(c.arrived)
+	c.idText = c.id.String()
+	w.Header()["X-Request-Id"] = []string{c.idText}
+	if r.ContentLength != 0 {
+		c.readUntil(c.began.Add(clientTimeout))
+	}
+	return c
+}
+
+// clientTimeout is how long a caller may take over a body that we buffer, or over one write of ours.
+const clientTimeout = 30 * time.Second
+
+// Setting a deadline fails only if the connection is gone, which the next read or write reports.
+
+func (c *call) readUntil(deadline time.Time) {
+	_ = http.NewResponseController(c.w).SetReadDeadline(deadline)
+}
+
+func (c *call) writeUntil(deadline time.Time) {
+	_ = http.NewResponseController(c.w).SetWriteDeadline(deadline)
+}

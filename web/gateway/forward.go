@@ -1,0 +1,116 @@
+package gateway
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"net"
+	"net/http"
+	"net/url"
+	"time"
+)
+
+var (
+	errTimedOut    = errors.New("the upstream did not answer in time")
+	errInterrupted = errors.New("the node is stopping")
+	errUpgraded    = errors.New("the upstream switched protocols")
+)
+
+func newTransport() *http.Transport {
+	return &http.Transport{
+		DialContext:            (&net.Dialer{Timeout: 10 * time.Second, KeepAlive: 30 * time.Second}).DialContext,
+		TLSHandshakeTimeout:    10 * time.Second,
+		ForceAttemptHTTP2:      true,
+		DisableCompression:     true, // bodies pass as they are
+		MaxIdleConnsPerHost:    512,
+		IdleConnTimeout:        4 * time.Second, // before Node.js, uvicorn and Apache close theirs, at 5
+		MaxResponseHeaderBytes: 256 << 10,
+	}
+}
+
+// exchange is the call's request to the upstream.
+type exchange struct {
+	*http.Response
+	ctx    context.Context
+	cancel context.CancelCauseFunc
+	// timer cancels with errTimedOut.
+	timer *time.Timer
+}
+
+func (e *exchange) close() {
+	if e == nil {
+		return
+	}
+	e.timer.Stop()
+	if e.Response != nil {
+		_ = e.Body.Close() // all that matters of it has been read
+	}
+	e.cancel(nil)
+}
+
+// forward sends the request on, and waits for the answer's headers. Redirects are not followed.
+func (c *call) forward() *refusal {
+	e := new(exchange)
+	e.ctx, e.cancel = context.WithCancelCause(c.life)
+	e.timer = time.AfterFunc(c.operation.Timeout, func() { e.cancel(errTimedOut) })
+	c.exchange = e
+
+	request := http.Request{
+		Method: c.r.Method, URL: c.upstreamURL(), Host: c.target.host,
+		Header: c.upstreamHeader(), ContentLength: c.r.ContentLength,
+	}
+	c.attachBody(&request)
+	var err error
+	if e.Response, err = c.transport.RoundTrip(request.WithContext(e.ctx)); err != nil { //nolint:bodyclose // by exchange.close
+		return c.upstreamFailed(err)
+	}
+	if e.StatusCode < http.StatusOK {
+		return c.upstreamFailed(errUpgraded)
+	}
+	return nil
+}
+
+// upstreamURL has the very path that was matched, and the query as it came.
+func (c *call) upstreamURL() *url.URL {
+	base := c.target.upstream
+	return &url.URL{
+		Scheme: base.Scheme, Host: base.Host, Path: base.Path + c.r.URL.Path, RawPath: base.EscapedPath() + c.path,
+		RawQuery: c.r.URL.RawQuery, ForceQuery: c.r.URL.ForceQuery,
+	}
+}
+
+func (c *call) attachBody(request *http.Request) {
+	switch body := c.requestBody.bytes(); {
+	case len(body) > 0:
+		c.requestBody.lend()
+		request.ContentLength = int64(len(body))
+		request.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(body)), nil }
+		request.Body, _ = request.GetBody()
+	case c.requestBody != nil:
+		request.ContentLength = 0
+	case request.ContentLength != 0:
+		c.upload = c.newUpload()
+		request.Body = c.upload
+	}
+}
+
+// upstreamFailed says whose fault it was that no whole answer came.
+func (c *call) upstreamFailed(err error) *refusal {
+	if cause := context.Cause(c.exchange.ctx); cause != nil {
+		err = cause
+	}
+	switch broken := c.upload.failure(); {
+	case errors.Is(broken, errBodyTooLarge):
+		return bodyTooLarge(c.operation.MaxBody)
+	case broken != nil:
+		return bodyBroken(broken)
+	case errors.Is(err, errInterrupted):
+		return unavailable(err)
+	case errors.Is(err, errTimedOut):
+		return upstreamTimedOut(err)
+	default:
+		return &refusal{status: http.StatusBadGateway, code: "upstream_failed", cause: err,
+			message: "The API could not be reached, or broke off its answer. The call was not charged."}
+	}
+}

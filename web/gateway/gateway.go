@@ -1,0 +1,87 @@
+// Package gateway is the metered request path. Read call.run first; each stage has its own file.
+package gateway
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+	"net/url"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/time/rate"
+
+	"farebox/billing/accounts"
+	"farebox/billing/catalog/versions"
+	"farebox/billing/ledger"
+	"farebox/billing/usage"
+	"farebox/models"
+	"farebox/web/peer"
+)
+
+// maxCallsInFlight bounds a node's goroutines, connections and small buffers.
+const maxCallsInFlight = 4096
+
+// Failed calls reach the process's log at this rate. The request log has them all.
+const warningsPerSecond, warningBurst = 5, 100
+
+// Config is what the gateway works with.
+type Config struct {
+	DB        *models.DB
+	Catalogs  *versions.Store
+	Keyring   *accounts.Keyring
+	Committer *ledger.Committer
+	Log       *usage.Log
+	Logger    *slog.Logger
+
+	Proxies peer.Proxies
+	APIHost peer.Host
+	// UpstreamOf says where a catalog's calls go.
+	UpstreamOf func(*versions.Version) *url.URL
+	// Getenv finds the variables that a catalog's upstream headers name.
+	Getenv func(string) (string, bool)
+}
+
+// Gateway serves the catalog's operations.
+type Gateway struct {
+	Config
+	transport *http.Transport
+	target    atomic.Pointer[target]
+	budgets   budgets
+	warnings  *rate.Limiter
+
+	inFlight atomic.Int64
+	calls    sync.WaitGroup
+	// life is the parent of every upstream call, which a caller who leaves does not cancel.
+	life      context.Context
+	interrupt context.CancelCauseFunc
+}
+
+// New returns a Gateway.
+func New(config Config) *Gateway {
+	g := &Gateway{Config: config, transport: newTransport(), budgets: newBudgets(), warnings: rate.NewLimiter(warningsPerSecond, warningBurst)}
+	g.life, g.interrupt = context.WithCancelCause(context.Background())
+	return g
+}
+
+func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	g.calls.Add(1)
+	defer g.calls.Done()
+	defer g.inFlight.Add(-1)
+	c := g.newCall(w, r)
+	defer c.finish()
+	if g.inFlight.Add(1) > maxCallsInFlight || g.Log.IsFull() {
+		c.refuse(overloaded())
+	} else if refusal := c.run(); refusal != nil {
+		c.refuse(refusal)
+	}
+}
+
+// Interrupt cuts the calls in flight short. They are not charged.
+func (g *Gateway) Interrupt() { g.interrupt(errInterrupted) }
+
+// Close waits until every call has ended and been logged. No new one may arrive.
+func (g *Gateway) Close() {
+	g.calls.Wait()
+	g.transport.CloseIdleConnections()
+}

@@ -1,0 +1,54 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+
+	"farebox/billing/catalog"
+)
+
+// quote reads as much of the request as its price needs, and works out the hold.
+func (c *call) quote() *refusal {
+	if refusal := c.readRequestBody(); refusal != nil {
+		return refusal
+	}
+	var err error
+	c.price, err = c.operation.Quote(catalog.Request{
+		Params: c.params, RawQuery: c.r.URL.RawQuery, Header: c.r.Header, Body: c.requestBody.bytes(),
+	})
+	if bad, ok := errors.AsType[*catalog.RequestError](err); ok {
+		return badRequest(bad)
+	}
+	if err != nil {
+		return unavailable(err)
+	}
+	return nil
+}
+
+// readRequestBody buffers a body that is priced or small. Any other streams to the upstream.
+func (c *call) readRequestBody() *refusal {
+	length, limit := c.r.ContentLength, c.operation.MaxBody
+	priced := length != 0 && c.operation.ReadsRequestBody(c.r.Header)
+	if priced {
+		limit = min(limit, catalog.MaxPricedBody)
+	}
+	if length > limit {
+		return bodyTooLarge(limit)
+	}
+	if !priced && (length <= 0 || length > smallBody) {
+		return nil
+	}
+	c.requestBody = c.budgets.requests.newBuffer()
+	complete, err := c.requestBody.fill(c.r.Body, length, limit, func() (context.Context, context.CancelFunc) {
+		return context.WithTimeout(c.life, memoryWait)
+	})
+	switch {
+	case errors.Is(err, errNoMemory):
+		return overloaded()
+	case err != nil:
+		return bodyBroken(err)
+	case !complete:
+		return bodyTooLarge(limit)
+	}
+	return nil
+}

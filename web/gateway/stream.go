@@ -1,0 +1,211 @@
+package gateway
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"strconv"
+	"sync"
+	"time"
+
+	"farebox/billing/catalog"
+)
+
+const (
+	streamChunk = 16 << 10
+	// finishAfterLeaving is how long the upstream may go on once a stream is paid for and has no reader.
+	finishAfterLeaving = 10 * time.Second
+)
+
+var (
+	errStreamTooLong = errors.New("the stream reached its time limit")
+	errCallerLeft    = errors.New("the caller left")
+)
+
+// relay is an answer that is passed on as it comes, and settled at its end.
+type relay struct {
+	*call
+	body io.Reader
+	// left is the bytes still to come of a known length, or negative.
+	left int64
+	// events is nil unless the price reads them.
+	events   *eventLog
+	deadline time.Time
+
+	// callerGone is set once a write fails; writing is the time spent waiting for the caller.
+	callerGone bool
+	writing    time.Duration
+
+	settled sync.Once
+	refusal *refusal
+}
+
+func (c *call) stream() *refusal {
+	if !c.exchange.timer.Stop() {
+		return c.upstreamFailed(errTimedOut)
+	}
+	if c.ticket != nil {
+		ticket, receipt, err := c.Committer.Extend(c.ticket, c.operation.StreamTimeout)
+		c.ticket = ticket
+		if refusal := c.takeReceipt(receipt, err); refusal != nil {
+			return refusal
+		}
+	}
+	s := &relay{call: c, left: c.exchange.ContentLength, deadline: time.Now().Add(c.operation.StreamTimeout)}
+	defer time.AfterFunc(c.operation.StreamTimeout, func() { c.exchange.cancel(errStreamTooLong) }).Stop()
+	s.body = io.MultiReader(bytes.NewReader(c.answerBody.bytes()), idleWatch{c})
+	if c.operation.ReadsResponseEvents() && mediaType(c.exchange.Header) == eventStream {
+		s.events = new(eventLog)
+		if encodings := encodingsOf(c.exchange.Header); len(encodings) > 0 { // though we asked for none
+			plain, err := decode(s.body, encodings)
+			if err != nil {
+				return c.upstreamFailed(err)
+			}
+			defer plain.Close()
+			s.body, s.left = plain, -1
+			c.exchange.Header.Del("Content-Encoding")
+			c.exchange.Header.Del("Content-Length")
+		}
+	}
+	return s.run()
+}
+
+// idleWatch reads the upstream's body, and times out if it stays silent.
+type idleWatch struct{ *call }
+
+func (w idleWatch) Read(p []byte) (int, error) {
+	w.exchange.timer.Reset(w.operation.StreamIdleTimeout)
+	defer w.exchange.timer.Stop()
+	return w.exchange.Body.Read(p)
+}
+
+func (s *relay) run() *refusal {
+	s.copyAnswerHeaders()
+	s.prepare(s.exchange.StatusCode, s.expectedCost())
+	s.w.WriteHeader(s.status)
+	s.send(nil)
+	stopWatching := context.AfterFunc(s.r.Context(), s.callerLeft)
+	defer stopWatching()
+
+	last, err := s.pump()
+	broken := s.judge(err)
+	s.settleOnce(broken == nil)
+	if refusal := cmp.Or(broken, s.refusal); refusal != nil {
+		return refusal
+	}
+	if err != nil && !s.callerGone && !isStream(s.exchange.Header) {
+		s.note("The caller read too slowly for the stream's time limit.")
+		panic(http.ErrAbortHandler) // a body that was cut short must not look whole
+	}
+	s.send(last)
+	s.copyTrailers()
+	setHeaders(s.w.Header(),
+		http.TrailerPrefix+"X-Credits-Used", strconv.FormatInt(s.charged, 10),
+		http.TrailerPrefix+"X-Credits-Remaining", strconv.FormatInt(s.balance.Remaining, 10))
+	return nil
+}
+
+// expectedCost is the cost if the head alone decides it, and otherwise the hold.
+func (s *relay) expectedCost() int64 {
+	if s.ticket == nil {
+		return 0
+	}
+	head := s.head()
+	if s.operation.ReadsResponseJSON() || s.events != nil {
+		head.Unreadable = errAnswerTooLarge
+	}
+	cost, _ := s.price.Price(head)
+	return cost
+}
+
+// pump passes the body on until it ends. Of a body of known length it keeps back the last
+// part, since that would tell the caller that the answer is whole.
+func (s *relay) pump() (last []byte, err error) {
+	chunk := make([]byte, streamChunk)
+	for {
+		n, err := s.body.Read(chunk)
+		if s.events != nil {
+			s.events.write(chunk[:n])
+		}
+		if s.left -= int64(n); s.left == 0 {
+			return chunk[:n], nil
+		}
+		if n > 0 {
+			s.send(chunk[:n])
+		}
+		if err == io.EOF {
+			return nil, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (s *relay) send(part []byte) {
+	if s.callerGone {
+		return
+	}
+	began := time.Now()
+	// Never so far past the stream's limit that its hold would lapse.
+	s.writeUntil(began.Add(min(clientTimeout, max(time.Second, s.deadline.Sub(began)))))
+	_, err := s.w.Write(part)
+	if err == nil {
+		err = http.NewResponseController(s.w).Flush()
+	}
+	s.writing += time.Since(began)
+	if s.callerGone = err != nil; s.callerGone {
+		s.callerLeft()
+	}
+}
+
+// callerLeft charges a stream whose price is known. One that is priced by its events runs on to its end.
+func (s *relay) callerLeft() {
+	if s.events == nil {
+		s.settleOnce(true)
+		cancel := s.exchange.cancel
+		time.AfterFunc(finishAfterLeaving, func() { cancel(errCallerLeft) })
+	}
+}
+
+// judge returns a refusal if the stream ended through no doing of the caller's, which makes it free.
+func (s *relay) judge(err error) *refusal {
+	if err == nil || s.callerGone || s.r.Context().Err() != nil {
+		return nil
+	}
+	if errors.Is(context.Cause(s.exchange.ctx), errStreamTooLong) {
+		// An endless stream is paid for by its time limit. A download is, only if the caller was the slower side.
+		if isStream(s.exchange.Header) || s.writing > s.operation.StreamTimeout/2 {
+			return nil
+		}
+		return upstreamTimedOut(errStreamTooLong)
+	}
+	return s.upstreamFailed(err)
+}
+
+func (s *relay) settleOnce(delivered bool) {
+	s.settled.Do(func() {
+		var cost int64
+		if delivered {
+			cost = s.priceOf(s.seen())
+		}
+		s.refusal = s.settle(cost)
+	})
+}
+
+// seen is what a price can read of the stream.
+func (s *relay) seen() catalog.Response {
+	response := s.head()
+	switch {
+	case s.events != nil:
+		response.Events, response.Unreadable = s.events.all()
+	case isStream(response.Header):
+		response.Unreadable = errors.New("the answer is a stream")
+	default:
+		response.Unreadable = errAnswerTooLarge
+	}
+	return response
+}

@@ -1,0 +1,67 @@
+// Package problem writes errors as RFC 9457 problem documents.
+package problem
+
+import (
+	"encoding/json"
+	"net/http"
+	"strconv"
+	"time"
+
+	"farebox/models"
+)
+
+// Document is a problem document. Programs go by Code; Detail is for people and may change.
+type Document struct {
+	Type      string `json:"type"`
+	Title     string `json:"title"`
+	Status    int    `json:"status"`
+	Code      string `json:"code"`
+	Detail    string `json:"detail"`
+	RequestID string `json:"request_id"`
+
+	Errors           []models.FieldError `json:"errors,omitempty"`
+	CreditsRequired  *int64              `json:"credits_required,omitempty"`
+	CreditsRemaining *int64              `json:"credits_remaining,omitempty"`
+}
+
+// Write sends the document. It takes the request id from the answer's header.
+func (d Document) Write(w http.ResponseWriter) {
+	header := w.Header()
+	d.Type, d.Title, d.RequestID = "about:blank", http.StatusText(d.Status), header.Get("X-Request-Id")
+	body, _ := json.Marshal(d) // strings and integers
+	body = append(body, '\n')
+	header.Set("Content-Type", "application/problem+json")
+	header.Set("Content-Length", strconv.Itoa(len(body)))
+	header.Set("Cache-Control", "no-store")
+	header.Set("X-Content-Type-Options", "nosniff")
+	if d.Status == http.StatusUnauthorized {
+		header.Set("WWW-Authenticate", "Bearer")
+	}
+	w.WriteHeader(d.Status)
+	_, _ = w.Write(body) // there is no one to tell if the client has gone
+}
+
+// Seconds rounds a wait up to whole seconds, so that waiting them out is enough.
+func Seconds(wait time.Duration) int64 { return int64((wait + time.Second - 1) / time.Second) }
+
+// StatusOf is the HTTP status of a kind of error.
+func StatusOf(code models.Code) int {
+	switch code {
+	case models.Invalid:
+		return http.StatusBadRequest
+	case models.Unauthorized:
+		return http.StatusUnauthorized
+	case models.Forbidden:
+		return http.StatusForbidden
+	case models.NotFound:
+		return http.StatusNotFound
+	case models.Conflict:
+		return http.StatusConflict
+	case models.Throttled:
+		return http.StatusTooManyRequests
+	case models.Unavailable:
+		return http.StatusServiceUnavailable
+	default:
+		return http.StatusInternalServerError
+	}
+}

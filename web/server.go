@@ -1,0 +1,63 @@
+// Package web builds the HTTP handler: the gateway for operations, and Echo for Farebox's own routes.
+package web
+
+import (
+	"log/slog"
+	"net/http"
+	"net/url"
+
+	"github.com/labstack/echo/v4"
+
+	"farebox/billing/accounts"
+	"farebox/billing/catalog"
+	"farebox/billing/catalog/versions"
+	"farebox/billing/usage"
+	"farebox/models"
+	"farebox/web/adminapi"
+	"farebox/web/gateway"
+	"farebox/web/peer"
+)
+
+// Config is what the routes need.
+type Config struct {
+	DB       *models.DB
+	Accounts *accounts.Service
+	Usage    *usage.Service
+	Catalogs *versions.Store
+	Gateway  *gateway.Gateway
+	Logger   *slog.Logger
+
+	// PublicURL is where browsers reach the pages, and APIURL where clients reach the operations.
+	PublicURL, APIURL *url.URL
+	APIHost           peer.Host
+	Proxies           peer.Proxies
+	// AdminToken opens the admin API. With none, nothing does.
+	AdminToken string
+	SecretKey  []byte
+	// IsStopping turns true when the node begins to shut down.
+	IsStopping func() bool
+}
+
+// NewHandler returns the handler of every route.
+func NewHandler(config Config) http.Handler {
+	own := newEcho(config)
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		// Operations bypass Echo, whose router and middleware would give the request a second reading.
+		switch path := r.URL.Path; {
+		case !catalog.IsOwnRoute(path), config.APIHost.Serves(r) && path != "/mcp":
+			config.Gateway.ServeHTTP(w, r)
+		default:
+			own.ServeHTTP(w, r)
+		}
+	})
+}
+
+func newEcho(config Config) *echo.Echo {
+	e := echo.New()
+	e.IPExtractor = func(r *http.Request) string { return config.Proxies.Client(r).String() }
+	e.Pre(identify(config.DB), bound, recoverPanics(config.Logger))
+	mountHealth(e, config)
+	adminapi.Mount(e, adminapi.Config{Token: config.AdminToken, Accounts: config.Accounts, Usage: config.Usage, Logger: config.Logger})
+	mountPages(e, config)
+	return e
+}
