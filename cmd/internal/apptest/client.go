@@ -95,12 +95,16 @@ func (c Client) Call(key, route string, headers ...string) Answer {
 	return c.Do(route, "", append([]string{"Authorization", "Bearer " + key}, headers...)...)
 }
 
+// Stream is an answer that is still arriving. It is closed when the test ends.
+type Stream struct{ *http.Response }
+
 // Open is Call for an answer that the test reads bit by bit.
-func (c Client) Open(key, route string, headers ...string) *http.Response {
+func (c Client) Open(key, route string, headers ...string) Stream {
 	c.t.Helper()
-	response := Must(c.HTTP.Do(c.Request(route, "", append([]string{"Authorization", "Bearer " + key}, headers...)...)))(c.t)
+	response, err := c.HTTP.Do(c.Request(route, "", append([]string{"Authorization", "Bearer " + key}, headers...)...))
+	Check(c.t, err)
 	c.t.Cleanup(func() { _ = response.Body.Close() })
-	return response
+	return Stream{response}
 }
 
 // Dial sends bytes as they are, and leaves the connection open until the test ends.
