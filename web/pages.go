@@ -1,8 +1,30 @@
 package web
 
-import "github.com/labstack/echo/v4"
+import (
+	"github.com/labstack/echo/v4"
 
-// mountPages registers the pages.
-func mountPages(e *echo.Echo, _ Config) {
-	e.HTTPErrorHandler = e.DefaultHTTPErrorHandler
+	"farebox/billing/accounts"
+	"farebox/static"
+	"farebox/web/admin"
+	"farebox/web/auth"
+	"farebox/web/page"
+	"farebox/web/portal"
+	"farebox/web/statement"
+)
+
+// mountPages registers the pages and their assets, and makes a page of every error.
+func mountPages(e *echo.Echo, config Config) {
+	site := &page.Site{
+		Catalogs: config.Catalogs, Files: static.Load(), PublicURL: config.PublicURL,
+		SecretKey: config.SecretKey, Clock: config.DB.Now, Logger: config.Logger,
+	}
+	e.HTTPErrorHandler = site.ShowError
+	site.MountAssets(e)
+
+	guard := auth.Auth{Site: site, Users: accounts.NewAuthenticator(config.Accounts)}
+	guard.Mount(e)
+
+	reader := statement.Reader{Accounts: config.Accounts, Usage: config.Usage, Catalogs: config.Catalogs}
+	portal.Portal{Reader: reader, Site: site, APIURL: config.APIURL}.Mount(e.Group("/dashboard", guard.RequireUser))
+	admin.Console{Reader: reader, Site: site}.Mount(e.Group("/admin", guard.RequireAdmin))
 }

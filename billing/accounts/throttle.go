@@ -19,9 +19,6 @@ const (
 	attemptsPerEmail      = 100
 )
 
-// formMemory is how long a form that was sent is known again.
-const formMemory = 24 * time.Hour
-
 // throttle is a count of attempts, which starts again when its window ends.
 type throttle struct {
 	subject []byte
@@ -95,14 +92,4 @@ func clearThrottles(tx *models.Tx, throttles []throttle) error {
 		}
 	}
 	return nil
-}
-
-// ClaimForm reports whether this is the first time that the actor sends the form of this name.
-func (s *Service) ClaimForm(ctx context.Context, actor Actor, form string) (first bool, err error) {
-	err = s.db.Write(ctx, func(tx *models.Tx) error {
-		wait, err := throttle{hashOf("form " + actor.Name() + " " + form), 1}.count(tx, formMemory)
-		first = wait == 0
-		return err
-	})
-	return first, err
 }

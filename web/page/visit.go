@@ -1,0 +1,60 @@
+package page
+
+import (
+	"crypto/rand"
+
+	"github.com/labstack/echo/v4"
+
+	"farebox/billing/accounts"
+	"farebox/models"
+)
+
+const (
+	visitKey      = "farebox.visit"
+	visitorCookie = "visitor"
+)
+
+// visit is who a request is from.
+type visit struct {
+	// user is nil on a page that is open to all.
+	user *models.User
+	// secret is held by this browser alone. Its forms and flashes are tied to it.
+	secret string
+	flash  Flash
+}
+
+func visitOf(c echo.Context) visit {
+	found, _ := c.Get(visitKey).(visit)
+	return found
+}
+
+// Actor is the signed-in user, as the use cases know them.
+func Actor(c echo.Context) accounts.Actor {
+	return accounts.Actor{User: visitOf(c).user, Channel: models.ByPage, IP: c.RealIP()}
+}
+
+// Admit takes a request in as that of a signed-in user, and checks its form if it has one.
+func (s *Site) Admit(c echo.Context, user *models.User, signInToken string) error {
+	c.Set(visitKey, visit{user: user, secret: signInToken, flash: s.takeFlash(c, signInToken)})
+	return s.checkForm(c)
+}
+
+// AdmitVisitors guards the forms of a page that is open to all.
+func (s *Site) AdmitVisitors(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		secret := s.Cookie(c, visitorCookie)
+		if secret == "" {
+			if !IsRead(c) {
+				return models.Errorf(models.Forbidden,
+					"The form came without its cookie. Allow cookies, open the page afresh at %s, and try again.", s.PublicURL)
+			}
+			secret = rand.Text()
+			s.SetCookie(c, visitorCookie, secret, 0)
+		}
+		c.Set(visitKey, visit{secret: secret})
+		if err := s.checkForm(c); err != nil {
+			return err
+		}
+		return next(c)
+	}
+}
