@@ -55,11 +55,27 @@ func (c AccountChange) applyTo(book *ledger.Book, tx *models.Tx, plans *catalog.
 	if c.OverageEnabled != nil {
 		book.OverageEnabled = *c.OverageEnabled
 	}
-	if c.OverageCap.Given {
-		if err := book.SetOverageCap(c.OverageCap.Value); err != nil {
+	planErr := c.changePlan(book, tx, plans, actor)
+	if !c.OverageCap.Given {
+		return planErr
+	}
+	return joinFields(planErr, book.SetOverageCap(c.OverageCap.Value))
+}
+
+// joinFields makes one error of several about fields, so that a user learns it all at once.
+func joinFields(errs ...error) error {
+	var checks models.Checks
+	for _, err := range errs {
+		if models.HasCode(err, models.Invalid) && len(models.Public(err).Fields) > 0 {
+			checks = append(checks, models.Public(err).Fields...)
+		} else if err != nil {
 			return err
 		}
 	}
+	return checks.Err()
+}
+
+func (c AccountChange) changePlan(book *ledger.Book, tx *models.Tx, plans *catalog.Catalog, actor Actor) error {
 	if c.Plan == nil && c.Blocks == nil {
 		return nil
 	}

@@ -22,6 +22,10 @@ func (s *Service) Refund(ctx context.Context, actor Actor, id models.ID, request
 		if entry, err = s.ledger.Refund(tx, id, request, actor.Name(), reason); err != nil {
 			return err
 		}
+		// Asked now that the refund has the account's lock.
+		if _, err := changeable(tx, actor, id); err != nil {
+			return err
+		}
 		return leaveTrail(tx, actor, id, "credits.refund", "%d for request %s: %s", entry.Credits, request, reason)
 	})
 	return entry, err

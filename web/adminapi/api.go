@@ -79,6 +79,9 @@ func pathID(c echo.Context) models.ID {
 }
 
 func (a api) renderError(err error, c echo.Context) {
+	if c.Response().Committed { // the client left while the answer was being written
+		return
+	}
 	if refusal, ok := errors.AsType[*echo.HTTPError](err); ok {
 		routingProblem(refusal.Code).Write(c.Response())
 		return

@@ -10,13 +10,19 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/labstack/echo/v4"
 
 	"farebox/models"
 )
 
-const maxBodyBytes = 64 << 10
+const (
+	maxBodyBytes = 64 << 10
+	// These two keep a refusal small, whatever it refuses.
+	maxFieldErrors    = 20
+	maxFieldNameBytes = 64
+)
 
 // fields says where each member of a JSON object goes.
 type fields map[string]any
@@ -29,18 +35,19 @@ func readBody(c echo.Context, into fields) error {
 		return echo.ErrStatusRequestEntityTooLarge
 	}
 	body = bytes.TrimPrefix(body, []byte("\uFEFF"))
-	if err != nil || !json.Valid(body) || bytes.TrimSpace(body)[0] != '{' {
-		return models.Errorf(models.Invalid, "The body must be one JSON object.")
+	if err != nil || !utf8.Valid(body) || !json.Valid(body) || bytes.TrimSpace(body)[0] != '{' {
+		return models.Errorf(models.Invalid, "The body must be one JSON object, in UTF-8.")
 	}
 	var checks models.Checks
 	seen := make(map[string]bool)
 	decoder := json.NewDecoder(bytes.NewReader(body))
 	_, _ = decoder.Token() // the body is valid, so no read fails
-	for decoder.More() {
+	for decoder.More() && len(checks) < maxFieldErrors {
 		token, _ := decoder.Token()
 		var raw json.RawMessage
 		_ = decoder.Decode(&raw)
 		name, _ := token.(string)
+		name = models.Storable(name, maxFieldNameBytes)
 		target, known := into[name]
 		checks.Require(known, name, "%q is not a field of this call. Its fields are: %s.", name, strings.Join(slices.Sorted(maps.Keys(into)), ", "))
 		checks.Require(!seen[name], name, "%q is given twice.", name)
@@ -54,10 +61,10 @@ func readBody(c echo.Context, into fields) error {
 func describe(target any) string {
 	switch target.(type) {
 	case *int64, **int64, *models.Override[int64]:
-		return "a whole number"
+		return "a whole number of at most 18 digits"
 	case **bool:
 		return "true or false"
-	case *time.Time:
+	case **time.Time:
 		return "a time such as 2030-01-31T00:00:00Z"
 	default:
 		return "a string"

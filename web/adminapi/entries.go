@@ -57,8 +57,15 @@ func (a api) listEntries(c echo.Context) error {
 
 func (a api) adjustCredits(c echo.Context) error {
 	input := accounts.Adjustment{IdempotencyKey: c.Request().Header.Get("Idempotency-Key")}
-	if err := readBody(c, fields{"credits": &input.Credits, "reason": &input.Reason, "expires_at": &input.ExpiresAt}); err != nil {
+	var end *time.Time
+	if err := readBody(c, fields{"credits": &input.Credits, "reason": &input.Reason, "expires_at": &end}); err != nil {
 		return err
+	}
+	if end != nil {
+		// The first moment of the year 1 would otherwise pass for no end at all.
+		if input.ExpiresAt = *end; end.Before(time.Unix(0, 0)) {
+			return models.FieldErrorf(models.Invalid, "expires_at", "The end must be in the future.")
+		}
 	}
 	entry, repeated, err := a.Accounts.Adjust(c.Request().Context(), actor(c), pathID(c), input)
 	if err != nil {

@@ -1,7 +1,10 @@
 package adminapi
 
 import (
+	"maps"
 	"net/http"
+	"net/url"
+	"slices"
 	"strconv"
 	"time"
 
@@ -17,11 +20,9 @@ type listJSON[T any] struct {
 
 // list answers with the page that the query asks for.
 func list[Item, JSON any](c echo.Context, read func(models.PageRequest) (models.Page[Item], error), render func(Item) JSON) error {
-	request := models.PageRequest{Cursor: c.QueryParam("cursor")}
-	if limit := c.QueryParam("limit"); limit != "" {
-		if request.Limit, _ = strconv.Atoi(limit); request.Limit == 0 {
-			request.Limit = -1 // refused like any other number out of range
-		}
+	request, err := readPageRequest(c.QueryString())
+	if err != nil {
+		return err
 	}
 	page, err := read(request)
 	if err != nil {
@@ -32,6 +33,28 @@ func list[Item, JSON any](c echo.Context, read func(models.PageRequest) (models.
 		answer.Data[i] = render(item)
 	}
 	return c.JSON(http.StatusOK, answer)
+}
+
+// readPageRequest refuses what it does not understand. A client whose cursor was ignored
+// would read the first page for ever.
+func readPageRequest(rawQuery string) (models.PageRequest, error) {
+	query, err := url.ParseQuery(rawQuery)
+	if err != nil {
+		return models.PageRequest{}, models.Errorf(models.Invalid, "The query cannot be read: %v.", err)
+	}
+	var checks models.Checks
+	for _, given := range slices.Sorted(maps.Keys(query))[:min(len(query), maxFieldErrors)] {
+		name := models.Storable(given, maxFieldNameBytes)
+		checks.Require(name == "limit" || name == "cursor", name, "%q is not a parameter of a list. Its parameters are: cursor, limit.", name)
+		checks.Require(len(query[given]) == 1, name, "%q is given twice.", name)
+	}
+	request := models.PageRequest{Cursor: query.Get("cursor")}
+	if limit := query.Get("limit"); limit != "" {
+		if request.Limit, _ = strconv.Atoi(limit); request.Limit == 0 {
+			request.Limit = -1 // refused like any other number out of range
+		}
+	}
+	return request, checks.Err()
 }
 
 // orNull makes a zero value null in JSON.
