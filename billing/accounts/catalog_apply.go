@@ -48,7 +48,7 @@ func (s *Service) ApplyCatalog(ctx context.Context, actor Actor, change CatalogC
 		if current != nil && !current.IsSample && (seen || current.Source == change.Catalog.Source) {
 			applied = Applied{Version: current.Number}
 			if current.Source != change.Catalog.Source {
-				applied.Notes = []string{fmt.Sprintf("The file has not changed since it was applied, so the later version %d stays in force.", current.Number)}
+				applied.Notes = []string{fmt.Sprintf("The file has not changed since it was applied, so the later version %d stays in force. `farebox catalog apply` goes back to the file.", current.Number)}
 			}
 			return nil
 		}
@@ -58,7 +58,8 @@ func (s *Service) ApplyCatalog(ctx context.Context, actor Actor, change CatalogC
 	return applied, err
 }
 
-// noteFile keeps track of the file that nodes start with, and reports whether a start has seen it as it is.
+// noteFile keeps track of the file that nodes start with, or until one does, of the first file applied.
+// It reports whether a start finds that file as it was last applied.
 func (c CatalogChange) noteFile(tx *models.Tx) (seen bool, err error) {
 	last, err := models.SettingCatalogFile.Get(tx.DB)
 	if err != nil {
@@ -66,7 +67,7 @@ func (c CatalogChange) noteFile(tx *models.Tx) (seen bool, err error) {
 	}
 	lastHash, lastPath, _ := strings.Cut(last, " ")
 	path := models.Storable(c.Path, 4096)
-	if !c.AtStart && (path == "" || path != lastPath) {
+	if !c.AtStart && (path == "" || (last != "" && path != lastPath)) {
 		return false, nil
 	}
 	hash := hex.EncodeToString(hashOf(c.Catalog.Source))

@@ -58,6 +58,13 @@ func (c *catalogApplyCommand) Run(ctx context.Context) error {
 		if err := change.Catalog.CheckOwnRoutes(c.APIHost != "" || servedHost != ""); err != nil {
 			return inFile(c.File, err)
 		}
+		servedAt, err := models.SettingPublicURL.Get(data.DB.Read(ctx))
+		if err != nil {
+			return err
+		}
+		if servedAt == "" {
+			fmt.Println("No node has served this data yet. If one is running, it has another --data-dir or --database-url.")
+		}
 		applied, err := data.Accounts.ApplyCatalog(ctx, app.Operator(), change)
 		if err != nil {
 			return err

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -20,6 +19,9 @@ type dataFlags struct {
 
 func (f dataFlags) config(logger *slog.Logger) (config app.DataConfig, err error) {
 	config = app.DataConfig{DatabaseURL: f.DatabaseURL, Logger: logger}
+	if f.DatabaseURL != "" && f.DataDir != "" {
+		logger.Warn("a database URL is given, so the data directory is not used", "data_dir", f.DataDir)
+	}
 	if config.Clock, err = newClock(); err != nil || f.DatabaseURL != "" {
 		return config, err
 	}
@@ -31,7 +33,7 @@ func (f dataFlags) config(logger *slog.Logger) (config app.DataConfig, err error
 	return config, err
 }
 
-// presence says what a command does about a data directory that holds nothing yet.
+// presence says what a command does about a place that holds nothing yet.
 type presence bool
 
 const (
@@ -45,9 +47,7 @@ func (f dataFlags) use(ctx context.Context, need presence, run func(*app.Data) e
 	if err != nil {
 		return err
 	}
-	if need == mustExist && config.DatabaseURL == "" && !postgres.HasEmbeddedData(config.DataDir) {
-		return fmt.Errorf("%s holds no Farebox data. Name the --data-dir or --database-url that `farebox serve` runs on", config.DataDir)
-	}
+	config.MustExist = need == mustExist
 	data, err := app.Open(ctx, config)
 	if err != nil {
 		return err

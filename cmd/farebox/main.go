@@ -25,13 +25,12 @@ type commands struct {
 var errReported = errors.New("reported")
 
 func main() {
-	parser := kong.Must(new(commands), kong.Name("farebox"), kong.DefaultEnvars("FAREBOX"),
-		kong.Description("Farebox turns an HTTP API into a paid product."), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+	dropEmptyVariables()
 	args := os.Args[1:]
 	if len(args) == 0 {
 		args = []string{"--help"}
 	}
-	command, err := parser.Parse(args)
+	command, err := newParser().Parse(args)
 	if err != nil {
 		fmt.Fprintf(os.Stderr, "farebox: %v\nRun `farebox --help` for the commands and their flags.\n", err)
 		os.Exit(2)
@@ -45,5 +44,21 @@ func main() {
 			fmt.Fprintln(os.Stderr, "farebox:", strings.TrimSpace(err.Error()))
 		}
 		os.Exit(1)
+	}
+}
+
+func newParser() *kong.Kong {
+	return kong.Must(new(commands), kong.Name("farebox"), kong.DefaultEnvars("FAREBOX"),
+		kong.Description("Farebox turns an HTTP API into a paid product."), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+}
+
+// dropEmptyVariables makes an empty variable mean the flag's default. Compose and systemd files
+// often pass one for a setting that was left out.
+func dropEmptyVariables() {
+	for _, variable := range os.Environ() {
+		name, value, _ := strings.Cut(variable, "=")
+		if value == "" && strings.HasPrefix(name, "FAREBOX_") && !strings.HasPrefix(name, "FAREBOX_UPSTREAM_") {
+			_ = os.Unsetenv(name) // fails only for a name that cannot be set
+		}
 	}
 }

@@ -36,12 +36,12 @@ func (s *serveCommand) Run(ctx context.Context) (err error) {
 
 	data, err := app.Open(ctx, dataConfig)
 	if err != nil {
-		return err
+		return unlessStopped(ctx, logger, err)
 	}
 	defer func() { err = errors.Join(err, data.Close()) }()
 	node, err := data.Start(ctx, nodeConfig)
 	if err != nil {
-		return err
+		return unlessStopped(ctx, logger, err)
 	}
 	logger.Info("serving", "address", nodeConfig.Listener.Addr().String(), "catalog_version", node.Catalog.Number)
 	printWelcome(os.Stdout, node.Welcome, nodeConfig, dataConfig)
@@ -51,6 +51,15 @@ func (s *serveCommand) Run(ctx context.Context) (err error) {
 	case err = <-node.Failed:
 	}
 	return errors.Join(err, s.stop(node, logger))
+}
+
+// unlessStopped drops the error of a start that a signal cut short, since that is a stop like any other.
+func unlessStopped(ctx context.Context, logger *slog.Logger, err error) error {
+	if ctx.Err() == nil {
+		return err
+	}
+	logger.Info("stopped while starting", "at", err)
+	return nil
 }
 
 func (s *serveCommand) stop(node *app.Node, logger *slog.Logger) error {
@@ -63,6 +72,9 @@ func (s *serveCommand) stop(node *app.Node, logger *slog.Logger) error {
 }
 
 func listen(address string) (net.Listener, error) {
+	if address == "" { // which would mean any port on every interface
+		return nil, errors.New("--listen needs an address such as 127.0.0.1:8080")
+	}
 	listener, err := net.Listen("tcp", address)
 	if errors.Is(err, syscall.EADDRINUSE) {
 		return nil, fmt.Errorf("%s is in use. Stop what is running there, or choose another address with --listen", address)

@@ -50,6 +50,9 @@ func (s *serveCommand) nodeConfig() (config app.NodeConfig, err error) {
 	if s.LogRetentionDays == 0 {
 		return config, errors.New("--log-retention-days must be at least 1")
 	}
+	if s.ShutdownTimeout < 0 {
+		return config, errors.New("--shutdown-timeout cannot be negative")
+	}
 	if config.Upstream, err = parseUpstream(s.Upstream); err != nil {
 		return config, err
 	}

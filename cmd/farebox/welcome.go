@@ -14,6 +14,9 @@ func printWelcome(out io.Writer, w app.Welcome, node app.NodeConfig, data app.Da
 	say := func(format string, args ...any) { fmt.Fprintf(&text, format+"\n", args...) }
 
 	say("\nFarebox is running at %s\n", w.PublicURL)
+	if address := node.Listener.Addr().String(); address != w.PublicURL.Host {
+		say("  Listening  %s", address)
+	}
 	say("  Catalog    %s, version %d", w.Catalog.Name, w.Catalog.Number)
 	switch {
 	case w.Catalog.IsSample:

@@ -20,8 +20,10 @@ import (
 type DataConfig struct {
 	DatabaseURL string
 	DataDir     string
-	Clock       models.Clock
-	Logger      *slog.Logger
+	// MustExist refuses a place that holds no Farebox data, which would otherwise be set up.
+	MustExist bool
+	Clock     models.Clock
+	Logger    *slog.Logger
 }
 
 // Data is the migrated database, with the use cases over it.
@@ -47,6 +49,9 @@ func Open(ctx context.Context, config DataConfig) (_ *Data, err error) {
 	}()
 	url := config.DatabaseURL
 	if url == "" {
+		if config.MustExist && !postgres.HasEmbeddedData(config.DataDir) {
+			return nil, noData(config.DataDir)
+		}
 		if d.embedded, err = postgres.StartEmbedded(ctx, postgres.EmbeddedOptions{DataDir: config.DataDir, Logger: config.Logger}); err != nil {
 			return nil, err
 		}
@@ -63,6 +68,11 @@ func Open(ctx context.Context, config DataConfig) (_ *Data, err error) {
 	if size := pool.Config().MaxConns; size < minPoolSize {
 		return nil, fmt.Errorf("pool_max_conns is %d in the database URL, but Farebox needs at least %d", size, minPoolSize)
 	}
+	if config.MustExist {
+		if err := d.requireTables(ctx); err != nil {
+			return nil, err
+		}
+	}
 	if err := postgres.Migrate(ctx, pool); err != nil {
 		return nil, err
 	}
@@ -72,6 +82,20 @@ func Open(ctx context.Context, config DataConfig) (_ *Data, err error) {
 	d.Accounts = accounts.NewService(d.DB, d.Ledger, d.Catalogs, d.Keyring)
 	d.Usage = usage.NewService(d.DB, d.Accounts)
 	return d, nil
+}
+
+func (d *Data) requireTables(ctx context.Context) error {
+	var name string
+	var found bool
+	err := d.DB.Pool.QueryRow(ctx, "SELECT current_database(), to_regclass('ledger_entries') IS NOT NULL").Scan(&name, &found)
+	if err == nil && !found {
+		return noData(fmt.Sprintf("the database %q", name))
+	}
+	return err
+}
+
+func noData(place string) error {
+	return fmt.Errorf("%s holds no Farebox data. Name the --data-dir or --database-url that `farebox serve` runs on", place)
 }
 
 // minPoolSize leaves room beside the connection that the committer keeps.
