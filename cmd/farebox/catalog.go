@@ -12,6 +12,7 @@ import (
 	"farebox/billing/catalog"
 	"farebox/cmd/internal/app"
 	"farebox/models"
+	"farebox/web/peer"
 )
 
 type catalogCommand struct {
@@ -24,10 +25,17 @@ type catalogArgs struct {
 	APIHost string `name:"api-host" placeholder:"HOST" help:"As for serve: lets operations use paths such as /login."`
 }
 
+func (a catalogArgs) read() (accounts.CatalogChange, error) {
+	if _, err := peer.ParseHost(a.APIHost); err != nil {
+		return accounts.CatalogChange{}, fmt.Errorf("--api-host: %w", err)
+	}
+	return readCatalog(a.File)
+}
+
 type catalogCheckCommand struct{ catalogArgs }
 
 func (c *catalogCheckCommand) Run() error {
-	change, err := readCatalog(c.File)
+	change, err := c.read()
 	if err != nil {
 		return err
 	}
@@ -46,7 +54,7 @@ type catalogApplyCommand struct {
 }
 
 func (c *catalogApplyCommand) Run(ctx context.Context) error {
-	change, err := readCatalog(c.File)
+	change, err := c.read()
 	if err != nil {
 		return err
 	}

@@ -77,6 +77,7 @@ func TestOwnRoutesNeedAnAPIHost(t *testing.T) {
 	t.Parallel()
 	shell := newShell(t)
 	file := shell.Write("login.yaml", priced(10, 2)+"  login: {match: GET /login, cost: 3}\n")
+	apptest.Contains(t, shell.Run(1, "catalog", "check", file, "--api-host", "not a/host"), "--api-host: ")
 	shell.Run(0, "catalog", "check", file, "--api-host", "api.test")
 	node := shell.Serve("--catalog", file, "--api-host", "api.test")
 	key := node.NewCustomer("").Key

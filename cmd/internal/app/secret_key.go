@@ -19,7 +19,7 @@ import (
 const (
 	secretKeyBytes = 32
 	secretKeyFile  = "secret.key"
-	makeSecretKey  = "Make one with `openssl rand -hex 32`, keep it safe, and give the same one to every node."
+	makeSecretKey  = "Make one with `openssl rand -hex 32`, keep it safe, and give the same one to every node"
 )
 
 // CheckSecretKey finds what is wrong with FAREBOX_SECRET_KEY before anything is started.
