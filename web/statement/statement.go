@@ -39,6 +39,9 @@ func Account(account accounts.Summary) views.Account {
 // Grants lists what the balance is made of, in spending order.
 func Grants(book *ledger.Book) (grants views.Grants) {
 	for _, grant := range book.Grants {
+		if grant.Size == 0 && grant.Remaining == 0 { // blocks or a plan that were given up
+			continue
+		}
 		if len(grants.Rows) == maxGrantRows {
 			grants.Others++
 			grants.OtherCredits += grant.Available()

@@ -1,0 +1,141 @@
+package pages
+
+import (
+	"net/http"
+	"net/url"
+	"regexp"
+	"strings"
+	"testing"
+
+	"farebox/cmd/internal/app"
+	"farebox/cmd/internal/apptest"
+)
+
+func TestEachPageAdmitsOnlyThoseWhoMaySeeIt(t *testing.T) {
+	node := apptest.Start(t, apptest.Options{})
+	admin := firstAdmin(t, node)
+	owner, account := newUser(t, node, "owner@example.com")
+	stranger, _ := newUser(t, node, "stranger@example.com")
+	key := node.NewKey(account, `{"name":"kept"}`)
+	revoke, adjust := keysPage+"/"+key.ID+"/revoke", "/admin/accounts/"+account+"/adjustments"
+
+	for _, test := range []struct {
+		route                  string
+		stranger, admin, owner int
+	}{
+		{"GET /dashboard", 200, 200, 200},
+		{"HEAD /dashboard", 200, 200, 200},
+		{"GET /dashboard/keys", 200, 200, 200},
+		{"GET /dashboard/ledger", 200, 200, 200},
+		{"GET /dashboard/ledger?cursor=x", 400, 400, 400},
+		{"GET /dashboard/nothing", 404, 404, 404},
+		{"GET /dashboard/keys/x/revoke", 404, 404, 404},
+		{"POST /dashboard/keys", 404, 404, 303},
+		{"GET " + revoke, 404, 404, 200},
+		{"POST " + revoke, 404, 404, 303},
+		{"GET /admin", 403, 200, 403},
+		{"GET /admin?q=%00%ff%27", 403, 200, 403},
+		{"GET /admin/nothing", 403, 404, 403},
+		{"GET /admin/accounts/" + account, 403, 200, 403},
+		{"GET /admin/accounts/" + key.ID, 403, 404, 403},
+		{"POST " + adjust, 403, 303, 403},
+	} {
+		t.Run(test.route, func(t *testing.T) {
+			for _, bearer := range []string{"", key.Key, apptest.AdminToken} {
+				location := node.Call(bearer, test.route).Expect(t, http.StatusSeeOther).Header.Get("Location")
+				apptest.Equal(t, "where a visitor is sent", apptest.Must(url.Parse(location))(t).Path, "/login")
+			}
+			method, path, _ := strings.Cut(test.route, " ")
+			for i, user := range []visitor{stranger, admin, owner} {
+				want := []int{test.stranger, test.admin, test.owner}[i]
+				if method == http.MethodPost {
+					user.post(path, user.form("/dashboard", signOut, "account", account, "name", "n", "credits", "7", "reason", "r")).Expect(t, want)
+				} else {
+					user.Do(test.route, "").Expect(t, want)
+				}
+			}
+		})
+	}
+	apptest.Equal(t, "adjustments", len(node.Entries(account, "adjustment")), 1)
+	apptest.Equal(t, "new keys", node.Count("SELECT count(*) FROM api_keys WHERE name = 'n'"), 1)
+}
+
+func TestAFormThatWeDidNotDrawChangesNothing(t *testing.T) {
+	node := apptest.Start(t, apptest.Options{})
+	admin, guest, other := firstAdmin(t, node), newVisitor(t, node), newVisitor(t, node)
+	account, link := admin.accountID(), invite(t, node, "bob@example.com")
+	revoke := keysPage + "/" + node.NewKey(account, `{"name":"kept"}`).ID + "/revoke"
+	othersToken := other.form("/login", "/login").Get("csrf_token")
+	const changes = "SELECT (SELECT count(*) FROM trail_events) * 1000 + (SELECT count(*) FROM sign_ins)"
+
+	for _, test := range []struct {
+		who          visitor
+		page, action string
+	}{
+		{guest, "/login", "/login"},
+		{guest, link, link},
+		{admin, keysPage, keysPage},
+		{admin, revoke, revoke},
+		{admin, "/admin/accounts/" + account, "/admin/accounts/" + account + "/adjustments"},
+		{admin, "/dashboard", signOut},
+	} {
+		form := test.who.form(test.page, test.action, "email", adminEmail, "password", password, "name", "n", "credits", "5", "reason", "r")
+		before := node.Count(changes)
+		test.who.post(test.action, with(form, "csrf_token", "")).Expect(t, http.StatusForbidden)
+		test.who.post(test.action, with(form, "csrf_token", othersToken)).Expect(t, http.StatusForbidden)
+		test.who.post(test.action+"?"+form.Encode(), url.Values{}).Expect(t, http.StatusForbidden)
+		test.who.post(test.action, form, "Sec-Fetch-Site", "cross-site").Expect(t, http.StatusForbidden)
+		test.who.post(test.action, with(form, "more", strings.Repeat("x", 40_000))).Expect(t, http.StatusRequestEntityTooLarge)
+		apptest.Equal(t, "changes by "+test.action, node.Count(changes), before)
+		// As it comes through a proxy that rewrites the host.
+		test.who.post(test.action, form, "Origin", "https://billing.example").Expect(t, http.StatusSeeOther)
+	}
+	cookieless := newVisitor(t, node).post("/login", url.Values{"csrf_token": {othersToken}})
+	apptest.Contains(t, cookieless.Expect(t, http.StatusForbidden).Body, "without its cookie")
+}
+
+func TestEveryPageCarriesItsGuards(t *testing.T) {
+	node := apptest.Start(t, apptest.Options{})
+	admin := firstAdmin(t, node)
+	for path, status := range map[string]int{
+		"/dashboard": 200, "/admin": 200, "/login": 303, "/pricing": 404, "/_farebox/invitations/x": 404, signOut: 405,
+	} {
+		answer := admin.Do("GET "+path, "").Expect(t, status,
+			"Cache-Control", "no-store", "X-Content-Type-Options", "nosniff", "Referrer-Policy", "no-referrer")
+		policy := answer.Header.Get("Content-Security-Policy")
+		apptest.Contains(t, policy, "default-src 'none'", "frame-ancestors 'none'", "form-action 'self'", "base-uri 'none'")
+		lacks(t, policy, "unsafe")
+	}
+	assets := regexp.MustCompile(`/_farebox/static/[^"]+`).FindAllString(admin.page("/dashboard"), -1)
+	apptest.Equal(t, "assets", len(assets), 3)
+	for _, asset := range assets {
+		node.Do("GET "+asset, "").Expect(t, http.StatusOK, "Cache-Control", "public, max-age=31536000, immutable")
+	}
+	node.Do("GET /_farebox/static/older/farebox.css", "").Expect(t, http.StatusOK, "Cache-Control", "no-store")
+}
+
+func TestCookiesSuitThePublicURL(t *testing.T) {
+	for scheme, want := range map[string]string{
+		"http":  `^farebox_\w+=\w+; Path=/; HttpOnly; SameSite=Lax$`,
+		"https": `^__Host-farebox_\w+=\w+; Path=/; HttpOnly; Secure; SameSite=Lax$`,
+	} {
+		node := apptest.Start(t, apptest.Options{Configure: func(config *app.NodeConfig) {
+			config.PublicURL = &url.URL{Scheme: scheme, Host: "billing.example"}
+		}})
+		if cookie := node.Do("GET /login", "").Header.Get("Set-Cookie"); !regexp.MustCompile(want).MatchString(cookie) {
+			t.Errorf("over %s the cookie is %q", scheme, cookie)
+		}
+	}
+}
+
+func TestAFailedPageShowsItsRequestIDAndLogsTheCause(t *testing.T) {
+	node := apptest.Start(t, apptest.Options{})
+	link := firstLink(t, node)
+	apptest.Must(node.Data.DB.Pool.Exec(t.Context(), "ALTER TABLE users RENAME TO gone"))(t)
+	answer := node.Do("GET "+link, "").Expect(t, http.StatusInternalServerError)
+	id := answer.Header.Get("X-Request-Id")
+	apptest.Contains(t, answer.Body, "Something went wrong on our side.", id)
+	lacks(t, answer.Body, "SQLSTATE")
+	apptest.Contains(t, node.Logs.String(), "request_id="+id, "SQLSTATE")
+	lacks(t, node.Logs.String(), link)
+}
