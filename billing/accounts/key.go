@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/hex"
+	"fmt"
 
 	"farebox/billing/ledger"
 	"farebox/models"
@@ -17,6 +18,21 @@ const (
 // NewKey describes a key to create.
 type NewKey struct {
 	Name string
+	// FormID, if given, lets a form make one key however often it is sent.
+	FormID string
+}
+
+// refuseRepeat cannot answer a repeat with the first key, since that is not kept.
+func (k NewKey) refuseRepeat(tx *models.Tx, account models.ID) error {
+	if k.FormID == "" {
+		return nil
+	}
+	once := throttle{subject: hashOf(fmt.Sprintf("key form %s %q %s", account, k.FormID, k.Name)), limit: 1}
+	wait, err := once.count(tx, SignInLifetime) // a form dies with the sign-in that it was drawn for
+	if err == nil && wait > 0 {
+		err = models.Errorf(models.Conflict, "This form has made its key already. If you did not get to copy it, revoke it and create another.")
+	}
+	return err
 }
 
 // CreatedKey is the only place where a key itself ever appears.
@@ -36,6 +52,9 @@ func (s *Service) CreateKey(ctx context.Context, actor Actor, id models.ID, inpu
 		// Under the account's lock, so that a suspension at the same moment announces this key too.
 		_, err := s.ledger.Update(tx, id, func(*ledger.Book) (err error) {
 			if _, err := changeable(tx, actor, id); err != nil {
+				return err
+			}
+			if err := input.refuseRepeat(tx, id); err != nil {
 				return err
 			}
 			created, err = createKey(tx, actor, id, input)

@@ -35,9 +35,16 @@ func NewService(db *models.DB, books *ledger.Ledger, catalogs *versions.Store, k
 // requireLine checks one line of required text, and returns it trimmed.
 func requireLine(checks *models.Checks, field, text string, maxLength int) string {
 	text = strings.TrimSpace(text)
-	checks.Require(text != "", field, "Give a %s.", field)
-	checks.Require(utf8.ValidString(text) && !strings.ContainsFunc(text, unicode.IsControl),
+	checks.Require(strings.ContainsFunc(text, isVisible), field, "Give a %s.", field)
+	checks.Require(utf8.ValidString(text) && !strings.ContainsFunc(text, disturbsLine),
 		field, "The %s must be one line of plain text.", field)
 	checks.Require(utf8.RuneCountInString(text) <= maxLength, field, "The %s can have at most %d characters.", field, maxLength)
 	return text
+}
+
+func isVisible(r rune) bool { return unicode.IsGraphic(r) && !unicode.IsSpace(r) }
+
+// disturbsLine reports whether a character breaks a line, or can turn the text around it backwards.
+func disturbsLine(r rune) bool {
+	return unicode.In(r, unicode.Cc, unicode.Zl, unicode.Zp) || ('\u202a' <= r && r <= '\u202e') || ('\u2066' <= r && r <= '\u2069')
 }

@@ -16,7 +16,7 @@ func (p Portal) createKey(c echo.Context) error {
 		return err
 	}
 	name := page.Field(c, "name")
-	created, err := p.Accounts.CreateKeyOnce(c.Request().Context(), page.Actor(c), account.ID, accounts.NewKey{Name: name}, page.Field(c, "form_id"))
+	created, err := p.Accounts.CreateKey(c.Request().Context(), page.Actor(c), account.ID, accounts.NewKey{Name: name, FormID: page.Field(c, "form_id")})
 	if err != nil {
 		status, problems := p.Site.Explain(c, err, "name")
 		return p.drawKeys(c, status, account, views.KeyForm{Name: name, Problems: problems})
