@@ -8,7 +8,7 @@ import (
 	"net"
 	"os"
 	"os/signal"
-	"runtime/debug"
+	"runtime"
 	"syscall"
 
 	"farebox/cmd/internal/app"
@@ -32,7 +32,7 @@ func (s *serveCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 	defer nodeConfig.Listener.Close()
-	tuneCollector()
+	defer runtime.KeepAlive(make([]byte, collectorHeadroom))
 
 	data, err := app.Open(ctx, dataConfig)
 	if err != nil {
@@ -85,10 +85,7 @@ func listen(address string) (net.Listener, error) {
 	return listener, nil
 }
 
-// tuneCollector trades a little memory for speed. The live heap is a few megabytes,
-// so by default the collector would run hundreds of times a second.
-func tuneCollector() {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400)
-	}
-}
+// collectorHeadroom is garbage that may pile up between collections. The live heap is a few megabytes,
+// so the collector would run hundreds of times a second. A larger GOGC would multiply big buffers too;
+// a block that is never touched adds a fixed amount, and is not itself resident.
+const collectorHeadroom = 40 << 20
