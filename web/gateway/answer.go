@@ -43,7 +43,7 @@ func (c *call) readAnswer() (complete bool, err error) {
 	if !c.hasBody() {
 		return true, nil
 	}
-	c.answerBody = c.budgets.answers.newBuffer()
+	c.answerBody = c.budgets.answers.newBuffer(c.credential.AccountID)
 	if c.operation.ReadsResponseJSON() {
 		// A price must not depend on how busy the node is, so this waits for memory.
 		return c.answerBody.fill(c.exchange.Body, c.exchange.ContentLength, maxPricedAnswer, c.untilTimeout)

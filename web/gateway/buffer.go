@@ -1,14 +1,10 @@
 package gateway
 
 import (
-	"context"
-	"errors"
 	"io"
-	"slices"
-	"sync"
 	"time"
 
-	"golang.org/x/sync/semaphore"
+	"farebox/models"
 )
 
 const (
@@ -18,44 +14,29 @@ const (
 	maxPlainAnswer = 1 << 20
 	// maxPricedAnswer is the most that a price can read, as sent and once decoded.
 	maxPricedAnswer = 8 << 20
-	// memoryWait is how long a request body waits for the budget.
+	// memoryWait is how long a request body waits for its budget.
 	memoryWait = 5 * time.Second
 )
 
-var errNoMemory = errors.New("no memory is free for a large body")
-
-// budgets are drawn in this order and each at most once by a call, so calls cannot deadlock.
-type budgets struct{ requests, answers, decoded *budget }
-
-func newBudgets() budgets {
-	return budgets{requests: newBudget(32 << 20), answers: newBudget(48 << 20), decoded: newBudget(16 << 20)}
-}
-
-// budget bounds the memory of all the large bodies of one kind.
-type budget struct {
-	large *semaphore.Weighted
-	small sync.Pool
-}
-
-func newBudget(bytes int64) *budget { return &budget{large: semaphore.NewWeighted(bytes)} }
-
 // buffer is a body in memory. A nil buffer is empty.
 type buffer struct {
-	budget *budget
-	data   []byte
-	drawn  int64
-	lent   bool
+	budget  *budget
+	account models.ID
+	data    []byte
+
+	drawn    int64
+	reserved bool
+	lent     bool
 }
 
-func (b *budget) newBuffer() *buffer {
-	if pooled, ok := b.small.Get().(*buffer); ok {
-		return pooled
+func (m *budget) newBuffer(account models.ID) *buffer {
+	b, pooled := m.small.Get().(*buffer)
+	if !pooled {
+		b = &buffer{budget: m}
 	}
-	return &buffer{budget: b}
+	b.account = account
+	return b
 }
-
-// patience says how long to wait for the budget. With a nil one, fill does not wait.
-type patience func() (context.Context, context.CancelFunc)
 
 // fill reads a body of the given length, or -1 if unknown. If it has more than limit bytes,
 // complete is false and the rest is left unread.
@@ -66,54 +47,32 @@ func (b *buffer) fill(body io.Reader, length, limit int64, wait patience) (compl
 	if length >= 0 {
 		limit = length
 	}
-	if complete, err = b.readUpTo(body, min(limit, smallBody)); complete || err != nil || limit <= smallBody {
-		return complete, err
-	}
-	if !b.draw(limit, wait) {
-		return false, errNoMemory
-	}
-	if length > 0 {
-		b.data = slices.Grow(b.data, int(length)+1-len(b.data))
-	}
-	complete, err = b.readUpTo(body, limit)
-	spare := max(0, b.drawn-int64(cap(b.data)))
-	b.budget.large.Release(spare)
-	b.drawn -= spare
-	return complete, err
-}
-
-func (b *buffer) draw(bytes int64, wait patience) bool {
-	if wait == nil {
-		if !b.budget.large.TryAcquire(bytes) {
-			return false
-		}
-	} else {
-		ctx, cancel := wait()
-		defer cancel()
-		if b.budget.large.Acquire(ctx, bytes) != nil {
-			return false
-		}
-	}
-	b.drawn = bytes
-	return true
-}
-
-// readUpTo reads one byte past the limit, to tell a body that ends there from one that goes on.
-func (b *buffer) readUpTo(body io.Reader, limit int64) (complete bool, err error) {
-	for int64(len(b.data)) <= limit {
+	// One byte past the limit tells a body that ends there from one that goes on.
+	for most := int(limit) + 1; len(b.data) < most; {
 		if len(b.data) == cap(b.data) {
-			b.data = slices.Grow(b.data, min(max(512, len(b.data)), int(limit)+1-len(b.data)))
+			// Memory follows what has arrived, and not what a header promises.
+			if err := b.grow(min(most, max(2*cap(b.data), min(int(length), smallBody), 511)+1), wait); err != nil {
+				return false, err
+			}
 		}
-		n, err := body.Read(b.data[len(b.data):min(int64(cap(b.data)), limit+1)])
-		b.data = b.data[:len(b.data)+n]
-		if err == io.EOF {
-			return int64(len(b.data)) <= limit, nil
-		}
-		if err != nil {
+		n, err := body.Read(b.data[len(b.data):min(cap(b.data), most)])
+		if b.data = b.data[:len(b.data)+n]; err == io.EOF {
+			return len(b.data) < most, nil
+		} else if err != nil {
 			return false, err
 		}
 	}
 	return false, nil
+}
+
+func (b *buffer) grow(capacity int, wait patience) error {
+	if cap(b.data) <= smallBody {
+		capacity = min(capacity, smallBody+1)
+	} else if err := b.budget.draw(b, int64(capacity), wait); err != nil {
+		return err
+	}
+	b.data = append(make([]byte, 0, capacity), b.data...)
+	return nil
 }
 
 func (b *buffer) bytes() []byte {
@@ -130,8 +89,8 @@ func (b *buffer) lend() { b.lent = true }
 func (b *buffer) free() {
 	switch {
 	case b == nil:
-	case b.drawn > 0:
-		b.budget.large.Release(b.drawn)
+	case b.drawn > 0 || b.reserved:
+		b.budget.release(b)
 	case !b.lent:
 		b.data = b.data[:0]
 		b.budget.small.Put(b)

@@ -1,45 +1,63 @@
 package gateway
 
 import (
+	"context"
 	"errors"
 	"strings"
 	"testing"
 	"testing/iotest"
+
+	"farebox/models"
 )
 
+const testLimit = 4 * smallBody
+
 func TestABufferTakesABodyUpToItsLimitAndGivesItsMemoryBack(t *testing.T) {
-	const limit = 4 * smallBody
-	memory := newBudget(limit)
-	for _, size := range []int{0, 1, smallBody, smallBody + 1, limit, limit + 1, 2 * limit} {
+	memory := newBudget(4*(testLimit+1), 0)
+	for _, size := range []int{0, 1, smallBody, smallBody + 1, testLimit, testLimit + 1, 2 * testLimit} {
 		for _, length := range []int64{-1, int64(size)} {
 			body := strings.NewReader(strings.Repeat("x", size))
-			b := memory.newBuffer()
-			complete, err := b.fill(iotest.HalfReader(body), length, limit, nil)
-			if err != nil || complete != (size <= limit) || len(b.bytes())+body.Len() != size || len(b.bytes()) > limit+1 {
+			b := memory.newBuffer(models.ID{1})
+			complete, err := b.fill(iotest.HalfReader(body), length, testLimit, nil)
+			if err != nil || complete != (size <= testLimit) || len(b.bytes())+body.Len() != size || len(b.bytes()) > testLimit+1 {
 				t.Errorf("%d bytes of length %d: complete %v with %d bytes, %v", size, length, complete, len(b.bytes()), err)
 			}
 			b.free()
 		}
 	}
+	if memory.drawn != 0 || len(memory.byAccount) != 0 {
+		t.Errorf("%d bytes are still drawn", memory.drawn)
+	}
 }
 
-func TestLargeBodiesShareOneBudgetThatSmallOnesDoNotNeed(t *testing.T) {
-	const limit = 4 * smallBody
-	memory := newBudget(limit)
-	fill := func(size int) (*buffer, error) {
-		b := memory.newBuffer()
-		_, err := b.fill(strings.NewReader(strings.Repeat("x", size)), int64(size), limit, nil)
+func TestAnAccountHasItsShareAndOneReserveAndThenWaits(t *testing.T) {
+	memory := newBudget(4*(testLimit+1), 2)
+	fill := func(ctx context.Context, account byte, size int) (*buffer, error) {
+		b := memory.newBuffer(models.ID{account})
+		_, err := b.fill(strings.NewReader(strings.Repeat("x", size)), int64(size), testLimit,
+			func() (context.Context, context.CancelFunc) { return context.WithCancel(ctx) })
 		return b, err
 	}
-	first, _ := fill(limit)
-	if _, err := fill(smallBody + 1); !errors.Is(err, errNoMemory) {
-		t.Errorf("a second large body: got %v", err)
+	impatient, cancel := context.WithCancel(t.Context())
+	cancel()
+	var first *buffer
+	for i, c := range []struct {
+		account byte
+		size    int
+		want    error
+	}{
+		{1, testLimit, nil}, {1, testLimit, nil}, {1, testLimit, errNoMemory}, {1, smallBody, nil}, {2, testLimit, nil},
+	} {
+		b, err := fill(impatient, c.account, c.size)
+		if !errors.Is(err, c.want) {
+			t.Errorf("body %d: got %v, want %v", i+1, err, c.want)
+		}
+		if first == nil {
+			first = b
+		}
 	}
-	if _, err := fill(smallBody); err != nil {
-		t.Errorf("a small body: got %v", err)
-	}
-	first.free()
-	if _, err := fill(limit); err != nil {
-		t.Errorf("after the first was freed: got %v", err)
+	go first.free()
+	if _, err := fill(t.Context(), 1, testLimit); err != nil {
+		t.Errorf("once the first was freed: got %v", err)
 	}
 }

@@ -97,6 +97,9 @@ func (c *call) attachBody(request *http.Request) {
 
 // upstreamFailed says whose fault it was that no whole answer came.
 func (c *call) upstreamFailed(err error) *refusal {
+	if errors.Is(err, errNoMemory) {
+		return overloaded()
+	}
 	if cause := context.Cause(c.exchange.ctx); cause != nil {
 		err = cause
 	}

@@ -20,7 +20,7 @@ func (c *call) priceBuffered() int64 {
 	response := c.head()
 	response.Body = c.answerBody.bytes()
 	if encodings := encodingsOf(response.Header); len(encodings) > 0 && c.operation.ReadsResponseJSON() {
-		decoded := c.budgets.decoded.newBuffer()
+		decoded := c.budgets.decoded.newBuffer(c.credential.AccountID)
 		defer decoded.free()
 		response.Unreadable = c.decodeInto(decoded, encodings)
 		response.Body = decoded.bytes()

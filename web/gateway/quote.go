@@ -38,7 +38,7 @@ func (c *call) readRequestBody() *refusal {
 	if !priced && (length <= 0 || length > smallBody) {
 		return nil
 	}
-	c.requestBody = c.budgets.requests.newBuffer()
+	c.requestBody = c.budgets.requests.newBuffer(c.credential.AccountID)
 	complete, err := c.requestBody.fill(c.r.Body, length, limit, func() (context.Context, context.CancelFunc) {
 		return context.WithTimeout(c.life, memoryWait)
 	})

@@ -1,7 +1,6 @@
 package gateway
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -38,6 +37,8 @@ type relay struct {
 	// callerGone is set once a write fails; writing is the time spent waiting for the caller.
 	callerGone bool
 	writing    time.Duration
+	// cutByCaller is set if the request's body broke, which takes the upstream's connection with it.
+	cutByCaller bool
 
 	settled sync.Once
 	refusal *refusal
@@ -56,7 +57,7 @@ func (c *call) stream() *refusal {
 	}
 	s := &relay{call: c, left: c.exchange.ContentLength, deadline: time.Now().Add(c.operation.StreamTimeout)}
 	defer time.AfterFunc(c.operation.StreamTimeout, func() { c.exchange.cancel(errStreamTooLong) }).Stop()
-	s.body = io.MultiReader(bytes.NewReader(c.answerBody.bytes()), idleWatch{c})
+	s.body = &source{call: c}
 	if c.operation.ReadsResponseEvents() && mediaType(c.exchange.Header) == eventStream {
 		s.events = new(eventLog)
 		if encodings := encodingsOf(c.exchange.Header); len(encodings) > 0 { // though we asked for none
@@ -73,13 +74,24 @@ func (c *call) stream() *refusal {
 	return s.run()
 }
 
-// idleWatch reads the upstream's body, and times out if it stays silent.
-type idleWatch struct{ *call }
+// source reads what was buffered of the upstream's body and then the rest, and times out if that stays silent.
+type source struct {
+	*call
+	relayed int
+}
 
-func (w idleWatch) Read(p []byte) (int, error) {
-	w.exchange.timer.Reset(w.operation.StreamIdleTimeout)
-	defer w.exchange.timer.Stop()
-	return w.exchange.Body.Read(p)
+func (s *source) Read(p []byte) (int, error) {
+	if buffered := s.answerBody.bytes()[s.relayed:]; len(buffered) > 0 {
+		n := copy(p, buffered)
+		if s.relayed += n; n == len(buffered) {
+			s.answerBody.free()
+			s.answerBody, s.relayed = nil, 0
+		}
+		return n, context.Cause(s.exchange.ctx)
+	}
+	s.exchange.timer.Reset(s.operation.StreamIdleTimeout)
+	defer s.exchange.timer.Stop()
+	return s.exchange.Body.Read(p)
 }
 
 func (s *relay) run() *refusal {
@@ -96,8 +108,8 @@ func (s *relay) run() *refusal {
 	if refusal := cmp.Or(broken, s.refusal); refusal != nil {
 		return refusal
 	}
-	if err != nil && !s.callerGone && !isStream(s.exchange.Header) {
-		s.note("The caller read too slowly for the stream's time limit.")
+	if err != nil && !s.callerGone && (s.cutByCaller || !isStream(s.exchange.Header)) {
+		s.note("The answer was cut short, because the caller read it too slowly or broke off their request.")
 		panic(http.ErrAbortHandler) // a body that was cut short must not look whole
 	}
 	s.send(last)
@@ -151,7 +163,7 @@ func (s *relay) send(part []byte) {
 	}
 	began := time.Now()
 	// Never so far past the stream's limit that its hold would lapse.
-	s.writeUntil(began.Add(min(clientTimeout, max(time.Second, s.deadline.Sub(began)))))
+	s.writeUntil(began.Add(min(clientTimeout, s.deadline.Sub(began)+time.Second)))
 	_, err := s.w.Write(part)
 	if err == nil {
 		err = http.NewResponseController(s.w).Flush()
@@ -173,7 +185,8 @@ func (s *relay) callerLeft() {
 
 // judge returns a refusal if the stream ended through no doing of the caller's, which makes it free.
 func (s *relay) judge(err error) *refusal {
-	if err == nil || s.callerGone || s.r.Context().Err() != nil {
+	s.cutByCaller = err != nil && s.upload.failure() != nil
+	if err == nil || s.cutByCaller || s.callerGone || s.r.Context().Err() != nil {
 		return nil
 	}
 	if errors.Is(context.Cause(s.exchange.ctx), errStreamTooLong) {
@@ -200,6 +213,8 @@ func (s *relay) settleOnce(delivered bool) {
 func (s *relay) seen() catalog.Response {
 	response := s.head()
 	switch {
+	case s.events != nil && s.cutByCaller:
+		response.Unreadable = errors.New("the caller cut the stream short")
 	case s.events != nil:
 		response.Events, response.Unreadable = s.events.all()
 	case isStream(response.Header):

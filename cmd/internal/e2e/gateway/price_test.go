@@ -126,3 +126,16 @@ func TestACostAboveTheBalanceTakesWhatThereIs(t *testing.T) {
 	apptest.Equal(t, "shortfall", r.Entries(r.ID, "charge")[0].Shortfall, 5)
 	r.call("GET /count").Expect(t, http.StatusPaymentRequired)
 }
+
+func TestOneAccountsStalledBodiesDoNotHoldUpAnother(t *testing.T) {
+	t.Parallel()
+	r := start(t, "timeout: 20s"+byAnswer+"  sized: {match: POST /sized, cost: request.json.n ?? 1}", search)
+	staller := r.NewCustomer("")
+	for range 8 {
+		r.Dial("POST /sized HTTP/1.1\r\nHost: a\r\nX-Api-Key: " + staller.Key + "\r\nContent-Length: 8000000\r\n\r\n" + strings.Repeat(" ", 40_000))
+		r.Dial("GET /search?n=1&padding=7900000 HTTP/1.1\r\nHost: a\r\nX-Api-Key: " + staller.Key + "\r\n\r\n")
+	}
+	apptest.Eventually(t, "the stalled answers are made", func() bool { return r.upstream.count() == 8 && r.Account(staller.ID).Credits.Used >= 2 })
+	r.post("POST /sized", strings.Repeat(" ", 5<<20)+"{}").Expect(t, http.StatusOK, "X-Credits-Used", "1")
+	r.call("GET /search?n=25&padding=5000000").Expect(t, http.StatusOK, "X-Credits-Used", "3")
+}

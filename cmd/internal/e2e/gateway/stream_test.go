@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"strconv"
 	"strings"
@@ -206,4 +207,39 @@ func TestLeavingBeforeTheLastEventDoesNotLowerThePrice(t *testing.T) {
 	apptest.Check(t, response.Body.Close())
 	end.open()
 	r.expectSpent(t, 25)
+}
+
+func TestBreakingOffTheRequestDoesNotMakeAStreamFree(t *testing.T) {
+	t.Parallel()
+	node := apptest.Start(t, apptest.Options{
+		Catalog: byEvents + "  fixed: {match: GET /fixed, cost: 2}",
+		Upstream: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			_ = http.NewResponseController(w).EnableFullDuplex()
+			beginEvents(w)
+			flush(w, "data: {\"tokens\": 1}\n\n")
+			_, _ = io.Copy(io.Discard, r.Body)
+		}),
+	})
+	for path, cost := range map[string]int64{"/fixed": 2, "/chat": 10} {
+		r := rig{Node: node, Customer: node.NewCustomer("")}
+		conn := r.Dial("GET " + path + " HTTP/1.1\r\nHost: a\r\nX-Api-Key: " + r.Key + "\r\nTransfer-Encoding: chunked\r\n\r\n1\r\nx\r\n")
+		response, err := http.ReadResponse(bufio.NewReader(conn), nil)
+		apptest.Check(t, err)
+		readEvent(t, bufio.NewReader(response.Body))
+		apptest.Must(io.WriteString(conn, "zz\r\n"))(t)
+		r.expectSpent(t, cost)
+		_ = response.Body.Close() // it was cut off
+	}
+}
+
+func TestReadingABufferedPartSlowlyDoesNotOutliveTheHold(t *testing.T) {
+	t.Parallel()
+	r := start(t, "stream_timeout: 1s"+byAnswer, func(w http.ResponseWriter, _ *http.Request) { write(w, results(1, 9<<20)) })
+	conn := r.Dial("GET /search HTTP/1.1\r\nHost: a\r\nX-Api-Key: " + r.Key + "\r\n\r\n")
+	apptest.Check(t, conn.(*net.TCPConn).SetReadBuffer(16<<10))
+	apptest.Eventually(t, "the call has ended", func() bool {
+		_, _ = io.CopyN(io.Discard, conn, 4<<10) // about 400 KB a second
+		return r.Count("SELECT count(*) FROM request_log") > 0
+	})
+	r.expectSpent(t, 5)
 }

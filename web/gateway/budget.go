@@ -1,0 +1,104 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+	"sync"
+
+	"farebox/models"
+)
+
+var errNoMemory = errors.New("no memory is free for a large body")
+
+// budgets are drawn in this order, so calls that wait for them cannot deadlock.
+type budgets struct{ requests, answers, decoded *budget }
+
+func newBudgets() budgets {
+	return budgets{requests: newBudget(16<<20, 2), answers: newBudget(32<<20, 3), decoded: newBudget(8<<20, 1)}
+}
+
+// budget bounds the memory of all the large bodies of one kind. They draw on a pool as they grow,
+// and an account may have a quarter of it, so slow callers hold up only themselves. A body that
+// the pool has no room for can wait for a reserve, on which it grows to its limit without waiting again.
+type budget struct {
+	pool     int64
+	reserves int
+	small    sync.Pool
+
+	mu        sync.Mutex
+	drawn     int64
+	byAccount map[models.ID]int64
+	// reserved are the accounts that have a reserve, one each.
+	reserved map[models.ID]bool
+	// freed is closed when memory comes back, and is nil unless someone waits for that.
+	freed chan struct{}
+}
+
+func newBudget(pool int64, reserves int) *budget {
+	return &budget{pool: pool, reserves: reserves, byAccount: make(map[models.ID]int64), reserved: make(map[models.ID]bool)}
+}
+
+// patience says how long to wait for memory. With a nil one, nothing waits or takes a reserve.
+type patience func() (context.Context, context.CancelFunc)
+
+// draw lets the buffer have that many bytes in all.
+func (m *budget) draw(b *buffer, bytes int64, wait patience) error {
+	freed := m.tryDraw(b, bytes, wait != nil)
+	if freed == nil {
+		return nil
+	}
+	if wait == nil {
+		return errNoMemory
+	}
+	ctx, cancel := wait()
+	defer cancel()
+	for ; freed != nil; freed = m.tryDraw(b, bytes, true) {
+		select {
+		case <-freed:
+		case <-ctx.Done():
+			return errNoMemory
+		}
+	}
+	return nil
+}
+
+// tryDraw returns nil if it drew, and otherwise a channel that says when to try again.
+func (m *budget) tryDraw(b *buffer, bytes int64, mayReserve bool) <-chan struct{} {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	switch more := bytes - b.drawn; {
+	case b.reserved:
+	case m.drawn+more <= m.pool && m.byAccount[b.account]+more <= m.pool/4:
+		m.drawn, m.byAccount[b.account], b.drawn = m.drawn+more, m.byAccount[b.account]+more, bytes
+	case mayReserve && len(m.reserved) < m.reserves && !m.reserved[b.account]:
+		m.giveBack(b)
+		m.reserved[b.account], b.reserved = true, true
+	default:
+		if m.freed == nil {
+			m.freed = make(chan struct{})
+		}
+		return m.freed
+	}
+	return nil
+}
+
+func (m *budget) release(b *buffer) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.giveBack(b)
+}
+
+func (m *budget) giveBack(b *buffer) {
+	m.drawn -= b.drawn
+	if m.byAccount[b.account] -= b.drawn; m.byAccount[b.account] == 0 {
+		delete(m.byAccount, b.account)
+	}
+	if b.reserved {
+		delete(m.reserved, b.account)
+	}
+	b.drawn, b.reserved = 0, false
+	if m.freed != nil {
+		close(m.freed)
+		m.freed = nil
+	}
+}
