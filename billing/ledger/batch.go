@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -19,21 +20,45 @@ const pinPlans = `SELECT set_config('plan_cache_mode', 'force_generic_plan', tru
 	set_config('jit', 'off', true), set_config('lock_timeout', '250ms', true),
 	set_config('idle_in_transaction_session_timeout', '5s', true)`
 
+// errHoldGone sends a batch to the locked path, which can tell what became of the hold.
+var errHoldGone = errors.New("the cached book lacks a hold that is being ended")
+
 // commit applies the steps in one transaction and answers them. If it fails, nothing was written.
 func (b *batcher) commit(ctx context.Context, steps []*step, accounts []models.ID) error {
 	now := b.ledger.db.Now()
 	impatient := time.Now().Before(b.impatientUntil)
-	if drafts, trusted := b.cache.draft(accounts, now); trusted && !impatient {
+	if drafts, trusted := b.cache.draft(accounts, now); trusted && !impatient && holdsSeemOpen(steps, drafts) {
 		return b.commitCached(ctx, now, steps, drafts)
 	}
 	return b.commitLocked(ctx, now, steps, accounts, impatient)
+}
+
+// holdsSeemOpen reports whether the books still have all that the steps hold. If not, a hold has
+// expired, and the rules must not be applied to it. One that only seems open aborts the batch.
+func holdsSeemOpen(steps []*step, drafts []*draft) bool {
+	for _, s := range steps {
+		if s.ticket == nil {
+			continue
+		}
+		book := draftOf(drafts, s.call.Account)
+		for _, part := range s.ticket.hold.Parts {
+			if grant := book.grant(part.Grant); grant == nil || grant.Held < part.Credits {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // commitCached takes one round trip. It works from the books as this node last saw them,
 // and the statements abort if anyone else has written since.
 func (b *batcher) commitCached(ctx context.Context, now time.Time, steps []*step, drafts []*draft) error {
 	for _, s := range steps {
-		s.apply(now, draftOf(drafts, s.call.Account), func(*holdRow) bool { return true })
+		d := draftOf(drafts, s.call.Account)
+		if s.ticket != nil && !d.covers(s.ticket.hold) {
+			return errHoldGone
+		}
+		s.apply(now, d, func(*holdRow) bool { return true })
 	}
 	var batch pgx.Batch
 	batch.Queue(pinPlans)
@@ -58,7 +83,7 @@ func (b *batcher) commitLocked(ctx context.Context, now time.Time, steps []*step
 	var applied, absent []*step
 	for _, s := range steps {
 		if d := draftOf(drafts, s.call.Account); d != nil {
-			s.apply(now, d, func(row *holdRow) bool { return open[row.id] })
+			s.apply(now, d, func(row *holdRow) bool { return open[row.id] && d.covers(s.ticket.hold) })
 			applied = append(applied, s)
 		} else {
 			absent = append(absent, s)

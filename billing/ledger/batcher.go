@@ -109,8 +109,11 @@ func (b *batcher) process(ctx context.Context, steps []*step) {
 				return
 			}
 		case badStep:
-			b.isolate(ctx, steps, err)
-			return
+			// The first try may have gone wrong only for having trusted the cache.
+			if attempt > 0 {
+				b.isolate(ctx, steps, err)
+				return
+			}
 		}
 	}
 	b.giveUpForNow(steps, err)
@@ -174,6 +177,9 @@ const (
 )
 
 func classify(err error) failure {
+	if errors.Is(err, errHoldGone) {
+		return lostRace
+	}
 	refusal, ok := errors.AsType[*pgconn.PgError](err)
 	if _, connecting := errors.AsType[*pgconn.ConnectError](err); connecting || !ok {
 		return outage

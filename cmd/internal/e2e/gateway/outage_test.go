@@ -110,3 +110,30 @@ func TestANodeWorksBehindAPoolerInTransactionMode(t *testing.T) {
 	r.expectSpent(t, 98)
 	apptest.Eventually(t, "a job has run", func() bool { return r.Count("SELECT count(*) FROM rollup_cursors") > 0 })
 }
+
+func TestALapsedHoldSettlesFreeAfterItsGrantHasGoneToOtherCalls(t *testing.T) {
+	t.Parallel()
+	for _, others := range []int{16, 15} { // which spend the grant, or leave some of it
+		slow := newGate()
+		r := start(t, plans+`
+operations:
+  slow: {match: GET /slow, cost: 16}
+  quick: {match: GET /quick, cost: 1}
+`, func(w http.ResponseWriter, r *http.Request) {
+			if r.URL.Path == "/slow" {
+				slow.thenOK(w, r)
+			}
+		})
+		r.Adjust(r.ID, -100)
+		r.Adjust(r.ID, 16)
+		inFlight := slow.inBackground(t, func() apptest.Answer { return r.call("GET /slow") })
+		r.Count("WITH stalled AS (UPDATE holds SET expires_at = now() RETURNING 1) SELECT count(*) FROM stalled")
+		apptest.Check(t, r.Data.Ledger.ExpireHolds(t.Context()))
+		for range others {
+			r.call("GET /quick").Expect(t, http.StatusOK)
+		}
+		slow.open()
+		(<-inFlight).Expect(t, http.StatusOK, "X-Credits-Used", "0")
+		r.expectSpent(t, int64(others))
+	}
+}
