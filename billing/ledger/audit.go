@@ -121,11 +121,17 @@ func replayEntries(ctx context.Context, tx pgx.Tx, accounts string, replays map[
 }
 
 func replayHolds(ctx context.Context, tx pgx.Tx, accounts string, replays map[models.ID]*replay) error {
-	rows, _ := tx.Query(ctx, `SELECT `+holdColumns+` FROM holds WHERE account_id = ANY($1::uuid[])`, accounts)
-	holds, err := pgx.CollectRows(rows, pgx.RowToStructByPos[storedHold])
-	for _, hold := range holds {
+	rows, _ := tx.Query(ctx, `SELECT account_id, id, period, parts::text, overage FROM holds WHERE account_id = ANY($1::uuid[])`, accounts)
+	var hold storedHold
+	var parts string
+	_, err := pgx.ForEachRow(rows, []any{&hold.Account, &hold.ID, &hold.Period, &parts, &hold.Overage}, func() error {
+		if hold.Parts.Scan(parts) != nil {
+			hold.Parts = nil
+			replays[hold.Account].notef("hold %s has parts that cannot be read", hold.ID)
+		}
 		replays[hold.Account].addHold(hold)
-	}
+		return nil
+	})
 	return err
 }
 

@@ -26,15 +26,20 @@ const (
 // ErrUnavailable means that the database did not take a step in time. The call is not charged.
 var ErrUnavailable = errors.New("the ledger is unavailable")
 
+var errTicketUsed = errors.New("the hold has been settled or extended already")
+
 // Committer holds and settles the gateway's calls. Whatever arrives during one commit goes
 // into the next, so a busy account costs one transaction for many calls and an idle one waits for nothing.
 type Committer struct {
 	ledger *Ledger
 	logger *slog.Logger
 
+	holdWait, settleWait time.Duration
+
 	mu      sync.Mutex
 	queue   []*step
 	closing bool
+	stopped bool
 	wake    chan struct{}
 
 	abort   context.CancelFunc
@@ -44,7 +49,7 @@ type Committer struct {
 // StartCommitter starts the node's committer, which keeps one of the pool's connections.
 func (l *Ledger) StartCommitter(logger *slog.Logger) *Committer {
 	ctx, abort := context.WithCancel(context.Background())
-	c := &Committer{ledger: l, logger: logger, wake: make(chan struct{}, 1), abort: abort}
+	c := &Committer{ledger: l, logger: logger, holdWait: holdWait, settleWait: settleWait, wake: make(chan struct{}, 1), abort: abort}
 	c.running.Go(func() { newBatcher(c).run(ctx) })
 	return c
 }
@@ -58,35 +63,41 @@ func (c *Committer) Close(ctx context.Context) {
 	defer context.AfterFunc(ctx, c.abort)()
 	c.running.Wait()
 	c.abort()
+	c.mu.Lock()
+	c.stopped = true
+	c.mu.Unlock()
 }
 
 // Peek returns an account's balance.
 func (c *Committer) Peek(account models.ID) (Balance, error) {
-	done, err := c.await(&step{kind: peekStep, call: Call{Account: account}}, holdWait)
+	done, err := c.await(&step{kind: peekStep, call: Call{Account: account}}, c.holdWait)
 	return done.Balance, err
 }
 
 // Hold sets credits aside for a call that may take up to timeout. If the account cannot pay,
 // the error is a *ShortError and the balance is still returned.
 func (c *Committer) Hold(call Call, credits int64, timeout time.Duration) (*Ticket, Balance, error) {
-	done, err := c.await(&step{kind: placeStep, call: call, credits: credits, lifetime: timeout + holdGrace}, holdWait)
+	done, err := c.await(&step{kind: placeStep, call: call, credits: credits, lifetime: timeout + holdGrace}, c.holdWait)
 	return done.ticket, done.Balance, err
 }
 
 // Extend exchanges a ticket for one that lasts timeout from now, as a stream needs.
 // The new ticket is nil if the hold had lapsed.
 func (c *Committer) Extend(ticket *Ticket, timeout time.Duration) (*Ticket, Receipt, error) {
-	done, err := c.await(&step{kind: extendStep, call: ticket.call, ticket: ticket, lifetime: timeout + holdGrace}, settleWait)
+	done, err := c.await(&step{kind: extendStep, call: ticket.call, ticket: ticket, lifetime: timeout + holdGrace}, c.settleWait)
 	return done.ticket, done.Receipt, err
 }
 
 // Settle ends a hold, charging cost. It returns once that is on disk. A cost of 0 releases it.
 func (c *Committer) Settle(ticket *Ticket, cost int64) (Receipt, error) {
-	done, err := c.await(&step{kind: settleStep, call: ticket.call, ticket: ticket, credits: cost}, settleWait)
+	done, err := c.await(&step{kind: settleStep, call: ticket.call, ticket: ticket, credits: cost}, c.settleWait)
 	return done.Receipt, err
 }
 
 func (c *Committer) await(s *step, patience time.Duration) (result, error) {
+	if s.ticket != nil && s.ticket.used.Swap(true) {
+		return result{}, errTicketUsed
+	}
 	s.done = make(chan struct{})
 	if !c.enqueue(s) {
 		return result{}, ErrUnavailable
@@ -106,7 +117,7 @@ func (c *Committer) await(s *step, patience time.Duration) (result, error) {
 
 func (c *Committer) enqueue(s *step) bool {
 	c.mu.Lock()
-	accepted := s.ticket != nil || (len(c.queue) < maxQueue && !c.closing)
+	accepted := !c.stopped && (s.ticket != nil || (len(c.queue) < maxQueue && !c.closing))
 	if accepted {
 		c.queue = append(c.queue, s)
 	}

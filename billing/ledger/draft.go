@@ -45,8 +45,10 @@ type draft struct {
 func (d *draft) catchUp(now time.Time, plans *catalog.Catalog, holds []storedHold) {
 	d.Advance(now, plans)
 	for _, stored := range holds {
-		if stored.Account == d.Account && stored.Expired {
-			d.Release(now, Hold{Period: stored.Period, Parts: stored.Parts, Overage: stored.Overage})
+		// A row that the book does not cover is damage, and is left for the audit to name.
+		hold := Hold{Period: stored.Period, Parts: stored.Parts, Overage: stored.Overage}
+		if stored.Account == d.Account && stored.Expired && d.covers(hold) {
+			d.Release(now, hold)
 			d.holds = append(d.holds, &holdChange{row: &holdRow{id: stored.ID}})
 		}
 	}

@@ -45,7 +45,9 @@ func (e *ShortError) Error() string {
 }
 
 // Place sets credits aside for a call: from the grants in spending order, then as overage.
+// A hold is at least 1.
 func (b *Book) Place(now time.Time, call Call, credits int64) (Hold, error) {
+	credits = max(1, credits)
 	hold := Hold{Period: b.Period, Parts: b.pick(credits), placedAt: now}
 	if hold.Overage = credits - hold.Parts.Sum(); hold.Overage > 0 {
 		room, price := b.overageOffer(b.Period, call.Catalog.Catalog)
@@ -59,6 +61,17 @@ func (b *Book) Place(now time.Time, call Call, credits int64) (Hold, error) {
 	}
 	b.setAside(hold, +1)
 	return hold, nil
+}
+
+// covers reports whether the book holds at least as much as the hold. If not, the hold has
+// ended or the book is damaged, and ending it would leave less than nothing held.
+func (b *Book) covers(hold Hold) bool {
+	for _, part := range hold.Parts {
+		if grant := b.grant(part.Grant); grant == nil || grant.Held < part.Credits {
+			return false
+		}
+	}
+	return true
 }
 
 func (b *Book) setAside(hold Hold, sign int64) {

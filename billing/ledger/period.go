@@ -43,7 +43,7 @@ func (b *Book) openMonth(now time.Time, plan *catalog.Plan) {
 func (b *Book) grantMonth(now time.Time, plan *catalog.Plan) {
 	terms := b.termsOf(plan)
 	b.grantMonthly(now, Allowance, terms.Credits, "Allowance for "+b.Period.String())
-	b.grantMonthly(now, Blocks, b.Blocks*terms.BlockCredits, "Add-on blocks for "+b.Period.String())
+	b.grantMonthly(now, Blocks, terms.creditsOf(b.Blocks), "Add-on blocks for "+b.Period.String())
 }
 
 func (b *Book) grantMonthly(now time.Time, kind GrantKind, credits int64, reason string) {

@@ -15,6 +15,15 @@ type Terms struct {
 	BlockCredits int64  `json:"block_credits"`
 }
 
+// creditsOf is what a number of blocks grants. A catalog may enlarge the block of accounts
+// that have many, so the product is bounded.
+func (t Terms) creditsOf(blocks int64) int64 {
+	if t.BlockCredits > 0 && blocks > catalog.MaxCredits/t.BlockCredits {
+		return catalog.MaxCredits
+	}
+	return blocks * t.BlockCredits
+}
+
 // termsOf fixes a plan's terms for the month the first time that the account is on it. A catalog's
 // change therefore waits for next month, and switching away and back does not bring it sooner.
 func (b *Book) termsOf(plan *catalog.Plan) Terms {
@@ -52,7 +61,7 @@ func (b *Book) ChangePlan(now time.Time, plan *catalog.Plan, blocks int64, actor
 	}
 	terms := b.termsOf(plan)
 	b.resize(now, Allowance, terms.Credits, models.Cause{Actor: actor, Reason: "Plan changed to " + plan.Name})
-	b.resize(now, Blocks, blocks*terms.BlockCredits, models.Cause{Actor: actor, Reason: fmt.Sprintf("Add-on blocks changed to %d", blocks)})
+	b.resize(now, Blocks, terms.creditsOf(blocks), models.Cause{Actor: actor, Reason: fmt.Sprintf("Add-on blocks changed to %d", blocks)})
 	b.Plan, b.Blocks = plan.Name, blocks
 	b.tidy(now)
 	return nil

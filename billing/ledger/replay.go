@@ -115,6 +115,12 @@ func (r *replay) compareGrant(row *Grant) {
 	if stored.isThisMonths() && stored.Remaining != stored.fitted() {
 		r.notef("grant %d has %d left, but its size allows %d", row.ID, stored.Remaining, stored.fitted())
 	}
+	if stored.Ended && stored.Available() > 0 {
+		r.notef("grant %d has ended, but can still be spent", row.ID)
+	}
+	if row.ID > r.stored.LastGrant {
+		r.notef("grant %d is newer than the book's last, so the next would overwrite one", row.ID)
+	}
 	r.expect(fmt.Sprintf("what remains of grant %d", row.ID), stored.Remaining, rebuilt.Remaining)
 	r.expect(fmt.Sprintf("what was taken from grant %d", row.ID), stored.Taken, rebuilt.Taken)
 	r.expect(fmt.Sprintf("what is held on grant %d", row.ID), stored.Held, rebuilt.Held)

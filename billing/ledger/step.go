@@ -50,6 +50,8 @@ type Ticket struct {
 	row  *holdRow
 	// deadline is when the hold will have expired, by this node's monotonic clock.
 	deadline time.Time
+	// used stops a second ending from taking the credits of the other calls on the row.
+	used atomic.Bool
 }
 
 // Receipt is how a step left the account.

@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -36,20 +37,40 @@ func (l *Ledger) sweep(ctx context.Context, query string, args ...any) error {
 	if err := l.db.Read(ctx).Raw(query, args...).Scan(&due).Error; err != nil {
 		return fmt.Errorf("find the accounts that are due: %w", err)
 	}
+	var failures []error
 	for chunk := range slices.Chunk(due, sweepSize) {
 		accounts := make([]models.ID, len(chunk))
 		for i, row := range chunk {
 			accounts[i] = row.AccountID
 		}
-		err := l.db.Write(ctx, func(tx *models.Tx) error {
-			_, err := l.update(tx, lockFreeBooks, accounts, nil)
-			return err
-		})
-		if err != nil {
-			return err
+		err := l.catchUp(ctx, accounts)
+		if failures = append(failures, err); isPassing(ctx, err) {
+			break
 		}
 	}
-	return nil
+	return errors.Join(failures...)
+}
+
+// catchUp halves the accounts until one that cannot be written stands alone, so that a damaged
+// book keeps no other from its month.
+func (l *Ledger) catchUp(ctx context.Context, accounts []models.ID) error {
+	err := l.db.Write(ctx, func(tx *models.Tx) error {
+		_, err := l.update(tx, lockFreeBooks, accounts, nil)
+		return err
+	})
+	switch half := len(accounts) / 2; {
+	case err == nil || isPassing(ctx, err):
+		return err
+	case half == 0:
+		return fmt.Errorf("account %s: %w", accounts[0], err)
+	default:
+		return errors.Join(l.catchUp(ctx, accounts[:half]), l.catchUp(ctx, accounts[half:]))
+	}
+}
+
+// isPassing reports whether the error says nothing about the accounts.
+func isPassing(ctx context.Context, err error) bool {
+	return err != nil && (ctx.Err() != nil || models.Public(err).Code == models.Unavailable)
 }
 
 // ForgetStoppedNodes drops the rows of committers that have long been silent.

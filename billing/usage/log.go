@@ -20,6 +20,7 @@ const (
 	maxUserAgentBytes = 256
 	maxDetailBytes    = 512
 	maxMethodBytes    = 32
+	maxLabelBytes     = 256
 )
 
 // Log writes the gateway's rows in the background, a few times a second.
@@ -49,10 +50,17 @@ func (l *Log) IsFull() bool { return l.backlog.Load() >= maxBacklog }
 
 // Record queues a row. Whatever the caller sent is cut and cleaned, so no row can fail its neighbours.
 func (l *Log) Record(row models.Request) {
+	if row.AccountID.IsZero() || row.RequestID.IsZero() || row.KeyID.IsZero() {
+		l.logger.Error("dropped a log row that lacks its account, request or key", "request_id", row.RequestID, "account", row.AccountID)
+		return
+	}
 	row.Method = models.Storable(row.Method, maxMethodBytes)
 	row.Path = models.Storable(row.Path, maxPathBytes)
 	row.UserAgent = models.Storable(row.UserAgent, maxUserAgentBytes)
 	row.Detail = models.Storable(row.Detail, maxDetailBytes)
+	row.Operation = models.Storable(row.Operation, maxLabelBytes)
+	row.Outcome = models.Storable(row.Outcome, maxLabelBytes)
+	row.IP = models.Storable(row.IP, maxLabelBytes)
 	l.backlog.Add(1)
 	l.mu.Lock()
 	l.pending = append(l.pending, row)

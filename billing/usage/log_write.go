@@ -41,7 +41,46 @@ func (w *logWriter) write(ctx context.Context, rows []models.Request) error {
 	if err := w.ensurePartitions(ctx, rows); err != nil {
 		return err
 	}
-	err := pgx.BeginFunc(ctx, w.service.db.Pool, func(tx pgx.Tx) error {
+	err := w.store(ctx, rows)
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == uniqueViolation {
+		// Either an earlier try committed after all, or one row is a repeat and the others are still due.
+		if rows, err = w.unwritten(ctx, rows); err == nil && len(rows) > 0 {
+			err = w.store(ctx, rows)
+		}
+	}
+	if err != nil {
+		clear(w.partitions)
+	}
+	return err
+}
+
+// unwritten returns the rows that the log lacks, once each.
+func (w *logWriter) unwritten(ctx context.Context, rows []models.Request) ([]models.Request, error) {
+	type rowKey struct{ account, request models.ID }
+	var keys models.Columns
+	for i := range rows {
+		keys.Row().ID(rows[i].AccountID).ID(rows[i].RequestID)
+	}
+	stored, _ := w.service.db.Pool.Query(ctx, `SELECT account_id, request_id FROM request_log
+		JOIN unnest($1::uuid[], $2::uuid[]) AS n(account_id, request_id) USING (account_id, request_id)`, keys.Args()...)
+	seen := make(map[rowKey]bool, len(rows))
+	var key rowKey
+	_, err := pgx.ForEachRow(stored, []any{&key.account, &key.request}, func() error {
+		seen[key] = true
+		return nil
+	})
+	var missing []models.Request
+	for _, row := range rows {
+		if key := (rowKey{row.AccountID, row.RequestID}); !seen[key] {
+			seen[key] = true
+			missing = append(missing, row)
+		}
+	}
+	return missing, err
+}
+
+func (w *logWriter) store(ctx context.Context, rows []models.Request) error {
+	return pgx.BeginFunc(ctx, w.service.db.Pool, func(tx pgx.Tx) error {
 		// A node that stalls here must not keep other nodes from their rollups.
 		if _, err := tx.Exec(ctx, "SET LOCAL idle_in_transaction_session_timeout = '5s'"); err != nil {
 			return err
@@ -52,13 +91,6 @@ func (w *logWriter) write(ctx context.Context, rows []models.Request) error {
 		_, err := tx.Exec(ctx, addCallRollups, rollUpCalls(rows).Args()...)
 		return err
 	})
-	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == uniqueViolation {
-		return nil // request ids are our own, so an earlier try committed after all
-	}
-	if err != nil {
-		clear(w.partitions)
-	}
-	return err
 }
 
 // ensurePartitions does not wait for the scheduler, which may be late after a long downtime.
