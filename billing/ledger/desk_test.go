@@ -87,7 +87,7 @@ func (d *desk) spend(credits int64) ledger.Call {
 	return call
 }
 
-func (d *desk) refuses(credits int64) *ledger.ShortError {
+func (d *desk) refuses(credits int64) (capped bool) {
 	d.t.Helper()
 	return wantShort(d.t, d.hold(d.call(), credits))
 }

@@ -71,7 +71,7 @@ func TestOverageOffAndACapOfZeroSurviveARestart(t *testing.T) {
 	restarted := node.Join(node.URL).Committer()
 	for _, account := range []models.ID{off, capped} {
 		_, _, err := restarted.Hold(node.Call(account), 11, time.Minute)
-		ledgertest.Equal(t, "capped", wantShort(t, err).OverageCapped, account == capped)
+		ledgertest.Equal(t, "capped", wantShort(t, err), account == capped)
 	}
 	ledgertest.Charge(t, restarted, node.Call(node.Open("metered")), 11)
 	node.Audit()

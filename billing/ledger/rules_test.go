@@ -13,13 +13,13 @@ import (
 	"farebox/models"
 )
 
-func wantShort(t *testing.T, err error) *ledger.ShortError {
+func wantShort(t *testing.T, err error) (capped bool) {
 	t.Helper()
 	short, ok := errors.AsType[*ledger.ShortError](err)
 	if !ok {
 		t.Fatalf("got %v, want a refusal for lack of credits", err)
 	}
-	return short
+	return short.OverageCapped
 }
 
 func TestTheSoonestToEndIsSpentFirstAndFreeBeforePaid(t *testing.T) {
@@ -43,12 +43,12 @@ func TestOverageFollowsTheGrantsUpToItsCapAtThePriceInForce(t *testing.T) {
 	ledgertest.Equal(t, "overage", charge.Overage, 10)
 	ledgertest.Equal(t, "price", charge.OveragePrice.Decimal.String(), "0.01")
 	ledgertest.Equal(t, "balance after", charge.BalanceAfter, 0)
-	ledgertest.Equal(t, "capped", d.refuses(1).OverageCapped, true)
+	ledgertest.Equal(t, "capped", d.refuses(1), true)
 
 	ledgertest.Must(t, d.SetOverageCap(new(int64(12))))
 	ledgertest.Equal(t, "new price", d.charges[d.spend(1).RequestID].OveragePrice.Decimal.String(), "0.05")
 	d.OverageEnabled = false
-	ledgertest.Equal(t, "capped", d.refuses(1).OverageCapped, false)
+	ledgertest.Equal(t, "capped", d.refuses(1), false)
 }
 
 func TestThreeIdleMonthsGiveOneAllowance(t *testing.T) {
