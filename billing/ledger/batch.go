@@ -27,27 +27,10 @@ var errHoldGone = errors.New("the cached book lacks a hold that is being ended")
 func (b *batcher) commit(ctx context.Context, steps []*step, accounts []models.ID) error {
 	now := b.ledger.db.Now()
 	impatient := time.Now().Before(b.impatientUntil)
-	if drafts, trusted := b.cache.draft(accounts, now); trusted && !impatient && holdsSeemOpen(steps, drafts) {
+	if drafts, trusted := b.cache.draft(accounts, now); trusted && !impatient {
 		return b.commitCached(ctx, now, steps, drafts)
 	}
 	return b.commitLocked(ctx, now, steps, accounts, impatient)
-}
-
-// holdsSeemOpen reports whether the books still have all that the steps hold. If not, a hold has
-// expired, and the rules must not be applied to it. One that only seems open aborts the batch.
-func holdsSeemOpen(steps []*step, drafts []*draft) bool {
-	for _, s := range steps {
-		if s.ticket == nil {
-			continue
-		}
-		book := draftOf(drafts, s.call.Account)
-		for _, part := range s.ticket.hold.Parts {
-			if grant := book.grant(part.Grant); grant == nil || grant.Held < part.Credits {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 // commitCached takes one round trip. It works from the books as this node last saw them,
