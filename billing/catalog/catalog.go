@@ -24,7 +24,15 @@ type Catalog struct {
 	UpstreamHeaders []UpstreamHeader
 	Plans           []*Plan
 	Operations      []*Operation
+	KeyPrefix       string
+	Limits          []Limit
+	Groups          []*Group
+	CORS            *CORS // nil leaves it to the upstream
+	Dialect         *Dialect
+	// RefuseAfterRefund refuses an idempotency key whose call was refunded, rather than run it again.
+	RefuseAfterRefund bool
 
+	ipLimits         []Limit
 	operationsByName map[string]*Operation
 	router           router
 }
@@ -37,6 +45,9 @@ type Plan struct {
 	Credits      int64
 	OveragePrice decimal.Decimal // zero means no overage
 	Block        *Block          // nil means no add-on blocks
+	HasAccess    bool            // false for a plan that may call nothing
+	MaxKeys      int64
+	Limits       []Limit
 }
 
 // Block is a monthly add-on to a plan's allowance. An account may have Max of them.
@@ -55,8 +66,17 @@ type Operation struct {
 	StreamTimeout     time.Duration // for the whole stream
 	StreamIdleTimeout time.Duration
 	MaxBody           int64
+	Listed            ListedPrice
+	Public            bool
+	Plans             []string // nil means every plan
+	Limits            []Limit
+	Groups            []*Group
+	Cache             time.Duration // 0 means never
+	Answer            *Answer       // nil unless Farebox answers it
 
-	price price
+	price    price
+	ipLimits []Limit
+	owners   []string
 }
 
 // Plan returns the plan with this name, or nil.

@@ -78,12 +78,7 @@ func (n *node) label() string {
 // get returns the value under key, or nil.
 func (f *fields) get(key string) *node {
 	f.known = append(f.known, key)
-	for _, child := range f.node.children {
-		if child.key == key {
-			return child
-		}
-	}
-	return nil
+	return f.node.child(key)
 }
 
 // require is get for a key that must be there. The example shows a valid line.

@@ -11,7 +11,7 @@ const (
 // Parse reads and checks a catalog file. Its error is always Problems.
 func Parse(source []byte) (*Catalog, error) {
 	var d decoder
-	c := &Catalog{Name: "API", Currency: "usd", operationsByName: map[string]*Operation{}}
+	c := &Catalog{Name: "API", Currency: "usd", KeyPrefix: defaultKeyPrefix, operationsByName: map[string]*Operation{}}
 	if c.Source = decodeSource(source, &d.problems); len(d.problems) == 0 {
 		if root := readTree(c.Source, &d.problems); root != nil {
 			d.object(root, c.read)
@@ -29,7 +29,20 @@ func (c *Catalog) read(f *fields) {
 	optional(f, "currency", &c.Currency, parseCurrency)
 	optional(f, "credit_price", &c.CreditPrice, parseMoney)
 	c.readUpstreamHeaders(f.decoder, f.get("upstream_headers"))
+	optional(f, "key_prefix", &c.KeyPrefix, parseKeyPrefix)
+	c.Limits = readLimits(f, LimitSpec{}, ByKey, ByAccount, ByIP)
+	c.ipLimits = byIP(c.Limits)
+	c.readGroups(f.decoder, f.get("groups"))
+	if cors := f.get("cors"); cors != nil {
+		c.CORS = new(CORS)
+		f.object(cors, c.CORS.read)
+	}
+	if idempotency := f.get("idempotency"); idempotency != nil {
+		f.object(idempotency, c.readIdempotency)
+	}
 
+	planDefaults := Plan{HasAccess: true, MaxKeys: defaultMaxKeys}
+	planDefaults.readMaxKeys(f)
 	defaults := Operation{
 		Timeout:           130 * time.Second,
 		StreamTimeout:     15 * time.Minute,
@@ -39,11 +52,14 @@ func (c *Catalog) read(f *fields) {
 	defaults.readBounds(f)
 
 	if plans := f.require("plans", "plans: {free: {credits: 100}}"); plans != nil {
-		c.readPlans(f.decoder, plans)
+		c.readPlans(f.decoder, plans, planDefaults)
 	}
 	if operations := f.require("operations", "operations: {search: {match: GET /search, cost: 1}}"); operations != nil {
 		c.readOperations(f.decoder, operations, defaults)
 	}
+	everywhere := c.callVariables()
+	c.readAnswers(f.decoder, everywhere)
+	c.readDialect(f.decoder, f.get("dialect"), everywhere)
 }
 
 // named returns the entries of a section that needs at least one, and checks their names.

@@ -17,7 +17,12 @@ func (c *Catalog) readOperations(d *decoder, section *node, defaults Operation) 
 	for _, entry := range d.named(section, maxOperations) {
 		operation := defaults
 		operation.Name = entry.key
-		d.object(entry, operation.read)
+		d.object(entry, func(f *fields) {
+			operation.read(f)
+			c.readAccess(f, &operation)
+			c.readOperationLimits(f, &operation)
+			operation.noteAnswer(f)
+		})
 		c.Operations = append(c.Operations, &operation)
 		c.operationsByName[operation.Name] = &operation
 		c.addRoutes(d, &operation)
@@ -44,6 +49,7 @@ func (o *Operation) read(f *fields) {
 	optional(f, "description", &o.Description, textUpTo(maxDescription))
 	routesKnown := o.readRoutes(f)
 	o.price.read(f, o.Routes, routesKnown)
+	o.readListedPrice(f)
 	o.readBounds(f)
 }
 

@@ -4,9 +4,10 @@ import "fmt"
 
 const defaultMaxBlocks = 1_000
 
-func (c *Catalog) readPlans(d *decoder, section *node) {
+func (c *Catalog) readPlans(d *decoder, section *node, defaults Plan) {
 	for _, entry := range d.named(section, maxPlans) {
-		plan := &Plan{Name: entry.key}
+		plan := new(defaults)
+		plan.Name = entry.key
 		d.object(entry, plan.read)
 		if first := c.DefaultPlan(); first != nil && plan.Default {
 			d.problems.add(entry.keyLine, fmt.Sprintf("both %s and %s are the default plan", quoted(first.Name), quoted(plan.Name)),
@@ -31,7 +32,12 @@ func (p *Plan) read(f *fields) {
 		p.Block = &Block{}
 		f.object(blocks, p.Block.read)
 	}
+	optional(f, "access", &p.HasAccess, parseBool)
+	p.readMaxKeys(f)
+	p.Limits = readLimits(f, LimitSpec{}, ByKey, ByAccount)
 }
+
+func (p *Plan) readMaxKeys(f *fields) { optional(f, "max_keys", &p.MaxKeys, wholeBetween(1, MostKeys)) }
 
 func (b *Block) read(f *fields) {
 	b.Credits = 1

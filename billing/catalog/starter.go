@@ -13,11 +13,14 @@ var starterYAML string
 var sampleYAML string
 
 // Starter returns a first catalog for an operator to edit. The upstream may be empty.
-func Starter(upstream string) []byte {
+func Starter(upstream string) []byte { return withUpstream(starterYAML, upstream) }
+
+// withUpstream fills in the commented line that the starter and every preset have.
+func withUpstream(source, upstream string) []byte {
 	if upstream == "" {
-		return []byte(starterYAML)
+		return []byte(source)
 	}
-	return []byte(strings.Replace(starterYAML, "# upstream: http://127.0.0.1:7000", "upstream: "+strconv.Quote(upstream), 1))
+	return []byte(strings.Replace(source, "# upstream: http://127.0.0.1:7000", "upstream: "+strconv.Quote(upstream), 1))
 }
 
 // Sample returns the catalog of the built-in sample API.

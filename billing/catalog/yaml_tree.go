@@ -34,6 +34,7 @@ type node struct {
 	key      string // the key that it stands under
 	keyLine  int
 	text     string
+	isText   bool // and not a number or a boolean
 	children []*node
 	size     int
 }
@@ -76,7 +77,9 @@ func (b *treeBuilder) build(source ast.Node) *node {
 		return b.resolve(source.Value.GetToken().Value, n.line)
 	case *ast.TagNode:
 		if source.Start.Value == "!!str" {
-			return b.build(source.Value)
+			n = b.build(source.Value)
+			n.isText = true
+			return n
 		}
 		n.kind = brokenNode
 		b.problems.add(n.line, "YAML reads "+quoted(source.Start.Value)+" as a tag", quoteTheValue)
@@ -91,9 +94,9 @@ func (b *treeBuilder) build(source ast.Node) *node {
 		}
 	case *ast.NullNode:
 	case *ast.LiteralNode:
-		n.kind, n.text = scalarNode, source.Value.Value
+		n.kind, n.text, n.isText = scalarNode, source.Value.Value, true
 	case *ast.StringNode:
-		n.kind, n.text = scalarNode, source.Value
+		n.kind, n.text, n.isText = scalarNode, source.Value, true
 	default:
 		n.kind, n.text = scalarNode, source.GetToken().Value
 	}

@@ -1,0 +1,101 @@
+# Monthly plans, operations in cost tiers, and overage on the paid plans.
+name: Astrology API
+# upstream: http://127.0.0.1:7000
+
+# The prices are examples. A paid plan runs into overage unless the account switches that off.
+plans:
+  free:
+    default: true
+    credits: 10_000
+    limits: [{requests: 10, per: minute}]
+  indie:
+    price: "9.00"
+    credits: 50_000
+    overage_price: "0.0003"
+    limits: [{requests: 30, per: minute}]
+  starter:
+    price: "29.00"
+    credits: 200_000
+    overage_price: "0.00025"
+    limits: [{requests: 120, per: minute}]
+  pro:
+    price: "79.00"
+    credits: 800_000
+    overage_price: "0.0002"
+    limits: [{requests: 400, per: minute}]
+  business:
+    price: "249.00"
+    credits: 3_500_000
+    overage_price: "0.0001"
+    limits: [{requests: 1000, per: minute}]
+  enterprise:
+    # An admin gives each account its own allowance and limits. These hold until then.
+    credits: 0
+    overage_price: "0.0001"
+    limits: [{requests: 1000, per: minute}]
+
+# With `cache`, the same call by the same key is answered again for free, and still counts towards the rate.
+operations:
+  planets: {match: GET|POST /v1/planets, cost: 10, cache: 5m}
+  moon-voc: {match: GET|POST /v1/moon-voc, cost: 10, cache: 5m}
+  iching: {match: GET|POST /v1/iching, cost: 10, cache: 5m}
+  stream:
+    match: GET|POST /v1/stream/{path...}
+    cost: 10
+  webhooks:
+    match: ANY /v1/webhooks/{path...}
+    cost: 10
+    plans: [pro, business, enterprise]
+
+  chart: {match: GET|POST /v1/chart, cost: 20, cache: 5m}
+  harmonics: {match: GET|POST /v1/harmonics, cost: 20, cache: 5m}
+  horary: {match: GET|POST /v1/horary, cost: 20, cache: 5m}
+
+  synastry: {match: GET|POST /v1/synastry, cost: 50, cache: 5m}
+  progressions: {match: GET|POST /v1/progressions, cost: 50, cache: 5m}
+  acg: {match: GET|POST /v1/acg, cost: 50, cache: 5m}
+
+  transit-calendar: {match: GET|POST /v1/transit-calendar, cost: 100, cache: 5m}
+  forecast-calendar: {match: GET|POST /v1/forecast-calendar, cost: 100, cache: 5m}
+
+  rectification-trutine: {match: GET|POST /v1/rectification/trutine, cost: 250, cache: 5m}
+  rectification: {match: GET|POST /v1/rectification, cost: 500, cache: 5m, timeout: 130s}
+
+  reference:
+    match: GET /v1/reference/{path...}
+    cost: 0
+    public: true
+    limits: [{requests: 30, per: hour, by: ip}]
+
+  # Farebox answers this one itself.
+  keys-usage:
+    match: GET /v1/keys/usage
+    cost: 0
+    answer:
+      credits: {used: $credits.used, remaining: $credits.remaining, limit: $credits.limit, reset: $credits.reset}
+      usage: {today: $usage.today, week: $usage.week, month: $usage.month}
+      top_endpoints:
+        for_each: $usage.operations
+        top: 20
+        item: {endpoint: $item.path, operation: $item.operation, requests: $item.calls, credits: $item.credits}
+
+# The default headers are this contract's, so only the errors differ.
+dialect:
+  errors:
+    default:
+      body:
+        error: {code: $error.code, message: $error.message}
+    insufficient_credits: &exhausted
+      code: credits_exhausted
+      body:
+        error:
+          code: $error.code
+          message: $error.message
+          credits_remaining: $credits.remaining
+          credits_reset: $credits.reset
+          upgrade_url: $public_url/dashboard/billing
+    overage_cap_reached: *exhausted
+    rate_limited:
+      code: rate_limit_exceeded
+      body:
+        error: {code: $error.code, message: $error.message, retry_after_seconds: $error.retry_after}
