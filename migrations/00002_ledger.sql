@@ -21,6 +21,7 @@ CREATE TABLE books (
     blocks             bigint NOT NULL DEFAULT 0,
     prior_overage_room bigint NOT NULL DEFAULT 0,
     overage_cap        bigint,
+    own_allowance      bigint, -- stands in for the plan's
     period             date NOT NULL,
     overage_enabled    boolean NOT NULL DEFAULT true,
     plan               text NOT NULL, -- empty once the account is closed
@@ -53,6 +54,7 @@ CREATE TABLE holds (
     expires_at timestamptz NOT NULL,
     overage    bigint NOT NULL,
     period     date NOT NULL,
+    capped_on  date, -- the day whose cap they count against, if the key has one
     parts      json NOT NULL, -- [[grant, credits], ...]
     PRIMARY KEY (account_id, id)
 ) WITH (fillfactor = 70, vacuum_truncate = false, autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 5000);
@@ -83,6 +85,31 @@ CREATE UNIQUE INDEX ledger_entries_request ON ledger_entries (account_id, reques
     WHERE request_id IS NOT NULL;
 CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON ledger_entries
     FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+
+-- Monthly limits and key caps. Like grants and holds, they change only under the book's lock.
+CREATE TABLE counters (
+    account_id uuid NOT NULL,
+    holder_id  uuid NOT NULL, -- a key, or the account itself
+    count      bigint NOT NULL,
+    since      date NOT NULL, -- the first day of the period counted
+    name       text NOT NULL,
+    PRIMARY KEY (account_id, holder_id, name)
+) WITH (fillfactor = 70);
+
+-- Idempotency keys, with the stored answers.
+CREATE TABLE claims (
+    account_id    uuid NOT NULL,
+    request_id    uuid NOT NULL,
+    created_at    timestamptz NOT NULL,
+    lease_ends_at timestamptz, -- by PostgreSQL's clock, while the call runs
+    held          boolean NOT NULL,
+    key_hash      bytea NOT NULL,
+    request_hash  bytea NOT NULL,
+    body_hash     bytea,
+    answer        bytea,
+    PRIMARY KEY (account_id, key_hash)
+) WITH (fillfactor = 70);
+CREATE INDEX ON claims (created_at);
 
 -- One row a running node. It tells a node that lost its connection whether its last batch committed.
 CREATE TABLE committers (

@@ -80,6 +80,9 @@ func (c *Columns) Text(value string) *Columns {
 	return c.close(append(array, '"'))
 }
 
+// Bytes adds a bytea.
+func (c *Columns) Bytes(value []byte) *Columns { return c.Text(`\x` + hex.EncodeToString(value)) }
+
 // ID adds a uuid, or NULL for the zero id.
 func (c *Columns) ID(value ID) *Columns {
 	if value.IsZero() {

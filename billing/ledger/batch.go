@@ -27,7 +27,7 @@ var errHoldGone = errors.New("the cached book lacks a hold that is being ended")
 func (b *batcher) commit(ctx context.Context, steps []*step, accounts []models.ID) error {
 	now := b.ledger.db.Now()
 	impatient := time.Now().Before(b.impatientUntil)
-	if drafts, trusted := b.cache.draft(accounts, now); trusted && !impatient {
+	if drafts, trusted := b.cache.draft(accounts, steps, now); trusted && !impatient {
 		return b.commitCached(ctx, now, steps, drafts)
 	}
 	return b.commitLocked(ctx, now, steps, accounts, impatient)
@@ -41,7 +41,7 @@ func (b *batcher) commitCached(ctx context.Context, now time.Time, steps []*step
 		if s.ticket != nil && !d.covers(s.ticket.hold) {
 			return errHoldGone
 		}
-		s.apply(now, d, func(*holdRow) bool { return true })
+		s.apply(now, d, func(*holdRow) bool { return true }, nil)
 	}
 	var batch pgx.Batch
 	batch.Queue(pinPlans)
@@ -66,7 +66,7 @@ func (b *batcher) commitLocked(ctx context.Context, now time.Time, steps []*step
 	var applied, absent []*step
 	for _, s := range steps {
 		if d := draftOf(drafts, s.call.Account); d != nil {
-			s.apply(now, d, func(row *holdRow) bool { return open[row.id] && d.covers(s.ticket.hold) })
+			s.apply(now, d, func(row *holdRow) bool { return open[row.id] && d.covers(s.ticket.hold) }, found.claims)
 			applied = append(applied, s)
 		} else {
 			absent = append(absent, s)
@@ -94,8 +94,10 @@ func (b *batcher) commitLocked(ctx context.Context, now time.Time, steps []*step
 
 func (b *batcher) lock(ctx context.Context, now time.Time, steps []*step, accounts []models.ID, skipLocked bool) (found locked, drafts []*draft, err error) {
 	var rows []models.ID
+	var counters wantedCounters
 	for _, s := range steps {
-		if s.ticket != nil {
+		counters.add(s.call.Account, s.counters)
+		if s.ticket != nil && s.ticket.row != nil {
 			rows = append(rows, s.ticket.row.id)
 		}
 	}
@@ -108,6 +110,11 @@ func (b *batcher) lock(ctx context.Context, now time.Time, steps []*step, accoun
 	batch.Queue("BEGIN")
 	batch.Queue(pinPlans)
 	found.queue(&batch, statement, accounts, slices.Compact(rows))
+	if counters.Len() > 0 {
+		batch.Queue(selectCounters, counters.Args()...).Query(func(rows pgx.Rows) error { return readCounters(rows, found.books) })
+	}
+	found.claims = make(claimStates)
+	found.claims.queue(&batch, now, steps)
 	err = b.link.use(ctx, func(ctx context.Context, conn *pgx.Conn) error {
 		if err := conn.SendBatch(ctx, &batch).Close(); err != nil {
 			return err

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"database/sql"
 	"time"
 
 	"farebox/billing/catalog"
@@ -26,7 +27,9 @@ type Book struct {
 	// Entries were made since the book was loaded or saved.
 	Entries []models.Entry
 
-	saved savedBook
+	counters        map[counterID]counter
+	changedCounters []counterID
+	saved           savedBook
 }
 
 // Standing is the part of a book that a call rarely changes.
@@ -37,6 +40,8 @@ type Standing struct {
 	Blocks         int64
 	OverageEnabled bool
 	OverageCap     int64
+	// OwnAllowance stands in for the plan's, if it is Valid.
+	OwnAllowance sql.Null[int64]
 	// PriorOverageRoom is what last month's cap still allows, for calls that span the month's turn.
 	PriorOverageRoom int64
 	Debt             int64

@@ -19,6 +19,8 @@ const (
 	holdGrace = holdWait + settleWait
 
 	maxBatch = 1024
+	// maxBatchBytes bounds the stored answers of one batch.
+	maxBatchBytes = 4 << 20
 	// maxQueue bounds the steps of calls that have yet to be forwarded.
 	maxQueue = 16_384
 )
@@ -68,17 +70,18 @@ func (c *Committer) Close(ctx context.Context) {
 	c.mu.Unlock()
 }
 
-// Peek returns an account's balance.
-func (c *Committer) Peek(account models.ID) (Balance, error) {
-	done, err := c.await(&step{kind: peekStep, call: Call{Account: account}}, c.holdWait)
-	return done.Balance, err
+// Peek returns the balance of a call's account, and its monthly counts.
+func (c *Committer) Peek(call Call) (Receipt, error) {
+	done, err := c.await(&step{kind: peekStep, call: call}, c.holdWait)
+	return done.Receipt, err
 }
 
-// Hold sets credits aside for a call that may take up to timeout. If the account cannot pay,
-// the error is a *ShortError and the balance is still returned.
-func (c *Committer) Hold(call Call, credits int64, timeout time.Duration) (*Ticket, Balance, error) {
+// Hold admits a call that may take up to timeout, and sets its credits aside. A free call gets a
+// ticket only if it has a Claim. A refusal is a *ShortError, a *CapError, a *QuotaError or
+// ErrClaimed, and comes with a receipt.
+func (c *Committer) Hold(call Call, credits int64, timeout time.Duration) (*Ticket, Receipt, error) {
 	done, err := c.await(&step{kind: placeStep, call: call, credits: credits, lifetime: timeout + holdGrace}, c.holdWait)
-	return done.ticket, done.Balance, err
+	return done.ticket, done.Receipt, err
 }
 
 // Extend exchanges a ticket for one that lasts timeout from now, as a stream needs.
@@ -99,6 +102,7 @@ func (c *Committer) await(s *step, patience time.Duration) (result, error) {
 		return result{}, errTicketUsed
 	}
 	s.done = make(chan struct{})
+	s.noteCounters()
 	if !c.enqueue(s) {
 		return result{}, ErrUnavailable
 	}
@@ -137,7 +141,12 @@ func (c *Committer) signal() {
 func (c *Committer) take(batch []*step) (steps []*step, closing bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	count := min(len(c.queue), max(0, maxBatch-len(batch)))
+	count := 0
+	for bytes := 0; count < len(c.queue) && len(batch)+count < maxBatch && bytes < maxBatchBytes; count++ {
+		if ticket := c.queue[count].ticket; ticket != nil {
+			bytes += len(ticket.answer)
+		}
+	}
 	batch = append(batch, c.queue[:count]...)
 	rest := copy(c.queue, c.queue[count:])
 	clear(c.queue[rest:])
@@ -151,6 +160,7 @@ func (c *Committer) deliver(ctx context.Context, s *step) {
 	switch {
 	case s.answer():
 	case s.result.ticket != nil:
+		s.result.ticket.unforwarded = s.kind == placeStep
 		c.enqueue(releaseStep(s.result.ticket))
 	case s.result.Charged > 0:
 		c.running.Go(func() { c.refundUndelivered(ctx, s.call) })

@@ -36,7 +36,8 @@ func (c *holdChange) add(hold Hold, sign int64) {
 // draft is one account's changes in one transaction. If that fails, the book is thrown away.
 type draft struct {
 	*Book
-	holds []*holdChange
+	holds  []*holdChange
+	claims []statement
 	// stamp is the book's new stamp, or its old one if nothing changed.
 	stamp int64
 }
@@ -46,7 +47,7 @@ func (d *draft) catchUp(now time.Time, plans *catalog.Catalog, holds []storedHol
 	d.Advance(now, plans)
 	for _, stored := range holds {
 		// A row that the book does not cover is damage, and is left for the audit to name.
-		hold := Hold{Period: stored.Period, Parts: stored.Parts, Overage: stored.Overage}
+		hold := stored.hold()
 		if stored.Account == d.Account && stored.Expired && d.covers(hold) {
 			d.Release(now, hold)
 			d.holds = append(d.holds, &holdChange{row: &holdRow{id: stored.ID}})
@@ -54,15 +55,18 @@ func (d *draft) catchUp(now time.Time, plans *catalog.Catalog, holds []storedHol
 	}
 }
 
-// storeHold adds a hold to this transaction's row for its key and lifetime.
+// storeHold adds a hold to this transaction's row for its key and lifetime. An empty hold needs none.
 func (d *draft) storeHold(now time.Time, hold Hold, key models.ID, lifetime time.Duration) *holdRow {
+	if hold.Credits() == 0 {
+		return nil
+	}
 	at := slices.IndexFunc(d.holds, func(c *holdChange) bool {
-		return c.isNew && c.row.key == key && c.row.lifetime == lifetime && c.sum.Period == hold.Period
+		return c.isNew && c.row.key == key && c.row.lifetime == lifetime && c.sum.Period == hold.Period && c.sum.spending == hold.spending
 	})
 	if at < 0 {
 		at = len(d.holds)
 		row := &holdRow{id: models.NewID(now), key: key, lifetime: lifetime}
-		d.holds = append(d.holds, &holdChange{row: row, sum: Hold{Period: hold.Period}, isNew: true})
+		d.holds = append(d.holds, &holdChange{row: row, sum: Hold{Period: hold.Period, spending: hold.spending}, isNew: true})
 	}
 	d.holds[at].add(hold, +1)
 	return d.holds[at].row
@@ -70,6 +74,9 @@ func (d *draft) storeHold(now time.Time, hold Hold, key models.ID, lifetime time
 
 // removeHold takes a hold off its row.
 func (d *draft) removeHold(hold Hold, row *holdRow) {
+	if row == nil {
+		return
+	}
 	at := slices.IndexFunc(d.holds, func(c *holdChange) bool { return c.row == row })
 	if at < 0 {
 		at = len(d.holds)
@@ -109,7 +116,7 @@ func (b *Book) standingChanged() bool {
 // changed reports whether there is anything to write.
 func (d *draft) changed() bool {
 	front := d.front()
-	return len(d.holds) > 0 || d.Totals != d.saved.totals || front != d.saved.front || d.standingChanged() ||
+	return len(d.holds)+len(d.claims)+len(d.changedCounters) > 0 || d.Totals != d.saved.totals || front != d.saved.front || d.standingChanged() ||
 		slices.ContainsFunc(d.Grants, func(g *Grant) bool { return g.needsRow(front.id) })
 }
 
@@ -140,5 +147,8 @@ func (d *draft) markSaved() {
 	}
 	d.saved = savedBook{stamp: d.stamp, standing: d.Standing, totals: d.Totals, terms: terms, front: front}
 	d.Grants = slices.DeleteFunc(d.Grants, func(g *Grant) bool { return !g.isLive() })
-	d.Entries, d.holds = nil, nil
+	for _, id := range d.changedCounters {
+		d.counters[id] = counter{since: d.counters[id].since, count: d.counters[id].count}
+	}
+	d.Entries, d.holds, d.claims, d.changedCounters = nil, nil, nil, nil
 }

@@ -2,10 +2,12 @@ package ledger
 
 import (
 	"fmt"
+	"net/netip"
 	"time"
 
 	"github.com/shopspring/decimal"
 
+	"farebox/billing/catalog"
 	"farebox/billing/catalog/versions"
 	"farebox/models"
 )
@@ -18,6 +20,13 @@ type Call struct {
 	Operation string
 	// Catalog is the version under which the call arrived, and by which it is priced to its end.
 	Catalog *versions.Version
+
+	// Monthly are the limits that are counted with the hold, and Address is the caller's, for those on addresses.
+	Monthly []catalog.Limit
+	Address netip.Prefix
+	Caps    Caps
+	// Claim is nil unless the call has an idempotency key.
+	Claim *Claim
 }
 
 // Hold is credits set aside for a call, or for several calls together.
@@ -28,6 +37,7 @@ type Hold struct {
 
 	overagePrice decimal.Decimal
 	placedAt     time.Time
+	spending     spending
 }
 
 // Credits is all that the hold sets aside.
@@ -59,6 +69,11 @@ func (b *Book) Place(now time.Time, call Call, credits int64) (Hold, error) {
 	if models.MonthOf(now) < b.Period { // another node's clock has opened the next month already
 		hold.placedAt = b.Period.Start()
 	}
+	hold.spending = b.spendingOf(call, hold.placedAt)
+	if tightest := b.tightestCap(call.Caps, hold, 0); tightest.Left < credits {
+		tightest.Required = credits
+		return Hold{}, new(tightest)
+	}
 	b.setAside(hold, +1)
 	return hold, nil
 }
@@ -79,6 +94,7 @@ func (b *Book) setAside(hold Hold, sign int64) {
 		b.grant(part.Grant).Held += sign * part.Credits
 	}
 	b.holdOverage(hold.Period, sign*hold.Overage)
+	b.countSpending(hold.spending, hold.Period, sign*hold.Credits())
 }
 
 // Release ends a hold with nothing charged.
@@ -88,7 +104,7 @@ func (b *Book) Release(now time.Time, hold Hold) {
 }
 
 // Settle ends a hold by charging the call's cost, and returns the charge. A cost above the hold
-// takes what else is available, and the rest is recorded as a shortfall.
+// takes what else is available within the key's caps, and the rest is recorded as a shortfall.
 func (b *Book) Settle(now time.Time, call Call, hold Hold, cost int64) models.Entry {
 	if cost <= 0 {
 		b.Release(now, hold)
@@ -98,7 +114,9 @@ func (b *Book) Settle(now time.Time, call Call, hold Hold, cost int64) models.En
 		RequestID: call.RequestID, KeyID: call.KeyID, Operation: call.Operation,
 		CatalogVersion: call.Catalog.Number, CalledAt: hold.placedAt,
 	}}
-	owed := cost
+	held := hold.Credits()
+	owed := min(cost, held+min(cost, b.tightestCap(call.Caps, hold, held).Left))
+	pastCap := cost - owed
 	take := func(parts models.Moves) {
 		for _, part := range parts {
 			credits := min(owed, part.Credits)
@@ -133,16 +151,17 @@ func (b *Book) Settle(now time.Time, call Call, hold Hold, cost int64) models.En
 	if charge.Overage > 0 {
 		charge.OveragePrice = decimal.NewNullDecimal(price)
 	}
-	charge.Shortfall = owed
+	charge.Shortfall = owed + pastCap
 
 	b.setAside(hold, -1)
 	b.usePriorOverage(hold.Period, charge.Overage)
 	charge = b.post(now, charge)
+	b.countSpending(hold.spending, hold.Period, -charge.Credits)
 	b.tidy(now)
 	return charge
 }
 
-// Refund gives a charge back to the grants that paid it, which must be in the book.
+// Refund gives a charge back to the grants that paid it and to its key's caps, which must be in the book.
 // The database sees to it that a charge is refunded only once.
 func (b *Book) Refund(now time.Time, charge models.Entry, actor, reason string) models.Entry {
 	refund := models.Entry{
@@ -152,6 +171,7 @@ func (b *Book) Refund(now time.Time, charge models.Entry, actor, reason string) 
 	refund.Actor, refund.Reason = actor, reason
 	b.usePriorOverage(models.MonthOf(charge.CalledAt), refund.Overage)
 	refund = b.post(now, refund)
+	b.countSpending(spendingBehind(charge), models.MonthOf(charge.CalledAt), -refund.Credits)
 	b.tidy(now)
 	return refund
 }

@@ -101,6 +101,15 @@ func (l *Ledger) update(tx *models.Tx, lock string, accounts []models.ID, change
 
 // draftLocked brings locked books up to date, and returns them in account order.
 func (l *Ledger) draftLocked(ctx context.Context, db models.Querier, found locked, now time.Time) ([]*draft, error) {
+	var caps wantedCounters
+	for _, stored := range found.holds {
+		if stored.Expired {
+			caps.add(stored.Account, stored.hold().spending.counters())
+		}
+	}
+	if err := caps.load(ctx, db, found.books); err != nil {
+		return nil, err
+	}
 	drafts := make([]*draft, 0, len(found.books))
 	var plans *catalog.Catalog
 	for _, account := range slices.SortedFunc(maps.Keys(found.books), models.ID.Compare) {

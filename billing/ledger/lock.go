@@ -22,7 +22,8 @@ type locked struct {
 	books   map[models.ID]*Book
 	skipped map[models.ID]bool
 	// holds are those that have expired, and those that were asked for.
-	holds []storedHold
+	holds  []storedHold
+	claims claimStates
 }
 
 // queue adds the statements that lock and read the accounts. The reads are statements of their

@@ -42,7 +42,7 @@ func (b *Book) openMonth(now time.Time, plan *catalog.Plan) {
 // grantMonth gives the period's allowance and blocks.
 func (b *Book) grantMonth(now time.Time, plan *catalog.Plan) {
 	terms := b.termsOf(plan)
-	b.grantMonthly(now, Allowance, terms.Credits, "Allowance for "+b.Period.String())
+	b.grantMonthly(now, Allowance, b.allowanceOn(terms), "Allowance for "+b.Period.String())
 	b.grantMonthly(now, Blocks, terms.creditsOf(b.Blocks), "Add-on blocks for "+b.Period.String())
 }
 

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"database/sql"
 	"fmt"
 	"time"
 
@@ -60,9 +61,33 @@ func (b *Book) ChangePlan(now time.Time, plan *catalog.Plan, blocks int64, actor
 		return models.FieldErrorf(models.Invalid, "blocks", "Blocks must be from 0 to %d.", MaxBlocks(plan))
 	}
 	terms := b.termsOf(plan)
-	b.resize(now, Allowance, terms.Credits, models.Cause{Actor: actor, Reason: "Plan changed to " + plan.Name})
+	b.resize(now, Allowance, b.allowanceOn(terms), models.Cause{Actor: actor, Reason: "Plan changed to " + plan.Name})
 	b.resize(now, Blocks, terms.creditsOf(blocks), models.Cause{Actor: actor, Reason: fmt.Sprintf("Add-on blocks changed to %d", blocks)})
 	b.Plan, b.Blocks = plan.Name, blocks
+	b.tidy(now)
+	return nil
+}
+
+func (b *Book) allowanceOn(terms Terms) int64 {
+	if b.OwnAllowance.Valid {
+		return b.OwnAllowance.V
+	}
+	return terms.Credits
+}
+
+// SetAllowance gives the account an allowance of its own, or with nil its plan's again.
+// It applies at once, as a change of plan does, and stays through later ones.
+func (b *Book) SetAllowance(now time.Time, plan *catalog.Plan, credits *int64, actor string) error {
+	switch {
+	case credits == nil:
+		b.OwnAllowance = sql.Null[int64]{}
+	case *credits < 0 || *credits > catalog.MaxCredits:
+		return models.FieldErrorf(models.Invalid, "allowance", "The allowance must be from 0 to 1,000,000,000,000 credits.")
+	default:
+		b.OwnAllowance = sql.Null[int64]{V: *credits, Valid: true}
+	}
+	allowance := b.allowanceOn(b.termsOf(plan))
+	b.resize(now, Allowance, allowance, models.Cause{Actor: actor, Reason: fmt.Sprintf("Allowance changed to %d", allowance)})
 	b.tidy(now)
 	return nil
 }

@@ -23,7 +23,14 @@ func (l *Ledger) Refund(tx *models.Tx, account, requestID models.ID, actor, reas
 			return models.FieldErrorf(models.Conflict, "request_id", "That request has been refunded already.")
 		}
 		charge := entries[0]
-		err := tx.Pgx(func(ctx context.Context, conn *pgx.Conn) error { return loadSpentGrants(ctx, conn, book, charge.Moves) })
+		err := tx.Pgx(func(ctx context.Context, conn *pgx.Conn) error {
+			var caps wantedCounters
+			caps.add(account, spendingBehind(charge).counters())
+			if err := caps.load(ctx, conn, map[models.ID]*Book{account: book}); err != nil {
+				return err
+			}
+			return loadSpentGrants(ctx, conn, book, charge.Moves)
+		})
 		if err != nil {
 			return err
 		}

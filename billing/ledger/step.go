@@ -22,6 +22,8 @@ type step struct {
 	lifetime time.Duration
 	// ticket is the hold to extend or settle.
 	ticket *Ticket
+	// counters are those that the step reads.
+	counters []counterID
 
 	// result and err belong to the committer unless the step is answered.
 	result result
@@ -47,11 +49,15 @@ type result struct {
 type Ticket struct {
 	call Call
 	hold Hold
-	row  *holdRow
+	// row is nil for a free call, which has a ticket only for its idempotency key.
+	row *holdRow
 	// deadline is when the hold will have expired, by this node's monotonic clock.
 	deadline time.Time
 	// used stops a second ending from taking the credits of the other calls on the row.
 	used atomic.Bool
+	// unforwarded marks a hold whose call gave up before it learnt of it.
+	unforwarded      bool
+	answer, bodyHash []byte
 }
 
 // Receipt is how a step left the account.
@@ -61,6 +67,8 @@ type Receipt struct {
 	Charged, Shortfall int64
 	// Lapsed says that the hold had expired, so the call is free.
 	Lapsed bool
+	// Counts is how much of each of the call's monthly limits is used. Only Peek and Hold give it.
+	Counts []int64
 }
 
 func (s *step) isAbandoned() bool { return s.state.Load() == abandoned }
@@ -71,37 +79,68 @@ func (s *step) isMoot() bool {
 	return s.isAbandoned() && (s.ticket == nil || time.Now().After(s.ticket.deadline))
 }
 
+// claims reports whether the step would take an idempotency key, which it can do only under the lock.
+func (s *step) claims() bool { return s.kind == placeStep && s.call.Claim != nil }
+
 // apply runs the step's rule. isOpen says whether a row of holds is still there.
-func (s *step) apply(now time.Time, d *draft, isOpen func(*holdRow) bool) {
+func (s *step) apply(now time.Time, d *draft, isOpen func(*holdRow) bool, claims claimStates) {
 	s.result, s.err = result{}, nil
-	switch {
-	case s.ticket == nil && (s.kind == peekStep || s.isAbandoned()):
-	case s.kind == placeStep:
-		var hold Hold
-		if hold, s.err = d.Place(now, s.call, s.credits); s.err == nil {
-			s.issueTicket(now, d, hold)
+	switch t := s.ticket; {
+	case t == nil:
+		if s.kind == placeStep && !s.isAbandoned() {
+			s.err = s.admit(now, d, claims)
 		}
-	case !isOpen(s.ticket.row):
+		s.result.Counts = d.MonthlyCounts(s.call)
+	case t.row != nil && !isOpen(t.row):
 		s.result.Lapsed = true
+		d.changeClaim(endClaim, s.call, nil, nil, !t.unforwarded)
 	case s.isAbandoned():
 		// The caller was told that the call failed, so it must not be charged.
-		d.removeHold(s.ticket.hold, s.ticket.row)
-		d.Release(now, s.ticket.hold)
+		d.removeHold(t.hold, t.row)
+		d.Release(now, t.hold)
+		if t.unforwarded {
+			d.unadmit(s.call, t.hold)
+		}
+		d.changeClaim(endClaim, s.call, nil, nil, !t.unforwarded)
 	case s.kind == extendStep:
-		d.removeHold(s.ticket.hold, s.ticket.row)
-		s.issueTicket(now, d, s.ticket.hold)
-	case s.kind == settleStep:
-		d.removeHold(s.ticket.hold, s.ticket.row)
-		charge := d.Settle(now, s.call, s.ticket.hold, s.credits)
+		d.removeHold(t.hold, t.row)
+		s.issueTicket(now, d, t.hold)
+		d.changeClaim(extendClaim, s.call, s.lifetime.Milliseconds())
+	default:
+		d.removeHold(t.hold, t.row)
+		charge := d.Settle(now, s.call, t.hold, s.credits)
 		s.result.Charged, s.result.Shortfall = -charge.Credits, charge.Shortfall
+		d.changeClaim(endClaim, s.call, t.answer, t.bodyHash, true)
 	}
 	s.result.Balance = d.Balance()
+}
+
+func (s *step) admit(now time.Time, d *draft, claims claimStates) error {
+	if !claims.allow(s.call) {
+		return ErrClaimed
+	}
+	hold, err := d.Admit(now, s.call, s.credits)
+	if err == nil && (s.credits > 0 || s.claims()) {
+		s.issueTicket(now, d, hold)
+		claims.take(now, d, s)
+	}
+	return err
 }
 
 func (s *step) issueTicket(now time.Time, d *draft, hold Hold) {
 	s.result.ticket = &Ticket{
 		call: s.call, hold: hold, row: d.storeHold(now, hold, s.call.KeyID, s.lifetime),
 		deadline: time.Now().Add(s.lifetime),
+	}
+}
+
+// noteCounters is called once, before the step is queued.
+func (s *step) noteCounters() {
+	if s.ticket == nil || s.ticket.unforwarded {
+		s.counters = s.call.monthlyCounters()
+	}
+	if s.kind != peekStep && s.call.Caps.any() {
+		s.counters = append(s.counters, spending{key: s.call.KeyID}.counters()...)
 	}
 }
 
@@ -130,5 +169,6 @@ func (s *step) abandon() {
 func releaseStep(ticket *Ticket) *step {
 	s := &step{kind: settleStep, call: ticket.call, ticket: ticket}
 	s.state.Store(abandoned)
+	s.noteCounters()
 	return s
 }

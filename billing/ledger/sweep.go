@@ -77,3 +77,22 @@ func isPassing(ctx context.Context, err error) bool {
 func (l *Ledger) ForgetStoppedNodes(ctx context.Context) error {
 	return l.db.Read(ctx).Exec("DELETE FROM committers WHERE seen_at < now() - interval '30 days'").Error
 }
+
+// DeleteExpired drops the idempotency keys and the counters that nothing reads any more.
+func (l *Ledger) DeleteExpired(ctx context.Context) error {
+	const chunk = 5000
+	now := l.db.Now()
+	for deleted := int64(chunk); deleted == chunk; {
+		done, err := l.db.Pool.Exec(ctx, `DELETE FROM claims WHERE ctid = ANY(ARRAY(SELECT ctid FROM claims
+			WHERE created_at < $1 AND (lease_ends_at IS NULL OR lease_ends_at < now()) LIMIT $2 FOR UPDATE SKIP LOCKED))`,
+			now.Add(-ClaimLifetime), chunk)
+		if err != nil {
+			return fmt.Errorf("delete idempotency keys: %w", err)
+		}
+		deleted = done.RowsAffected()
+	}
+	// A counter of a period that is over reads as zero, with or without its row.
+	_, err := l.db.Pool.Exec(ctx, `DELETE FROM counters WHERE ctid = ANY(ARRAY(SELECT ctid FROM counters
+		WHERE since < $1::date FOR UPDATE SKIP LOCKED))`, (models.MonthOf(now) - 1).Start().Format(time.DateOnly))
+	return err
+}

@@ -32,10 +32,11 @@ JOIN books b USING (account_id, stamp)`
 	updateStandings = `
 UPDATE books b SET period = n.period, plan = n.plan, blocks = n.blocks, overage_enabled = n.overage_enabled,
 	overage_cap = nullif(n.overage_cap, -1), prior_overage_room = n.prior_overage_room, debt = n.debt,
-	last_grant = n.last_grant, month_terms = n.month_terms
+	last_grant = n.last_grant, month_terms = n.month_terms, own_allowance = n.own_allowance
 FROM unnest($1::uuid[], $2::date[], $3::text[], $4::bigint[], $5::boolean[], $6::bigint[], $7::bigint[],
-		$8::bigint[], $9::bigint[], $10::json[])
-	AS n(account_id, period, plan, blocks, overage_enabled, overage_cap, prior_overage_room, debt, last_grant, month_terms)
+		$8::bigint[], $9::bigint[], $10::json[], $11::bigint[])
+	AS n(account_id, period, plan, blocks, overage_enabled, overage_cap, prior_overage_room, debt, last_grant,
+		month_terms, own_allowance)
 WHERE b.account_id = n.account_id`
 
 	upsertGrants = `
@@ -46,10 +47,11 @@ ON CONFLICT (account_id, id) DO UPDATE SET size = excluded.size, remaining = exc
 	held = excluded.held, taken = excluded.taken, ended = excluded.ended, live = excluded.live`
 
 	insertHolds = `
-INSERT INTO holds (account_id, id, key_id, period, parts, overage, expires_at)
-SELECT account_id, id, key_id, period, parts, overage, clock_timestamp() + lifetime * interval '1 millisecond'
-FROM unnest($1::uuid[], $2::uuid[], $3::uuid[], $4::date[], $5::json[], $6::bigint[], $7::bigint[])
-	AS n(account_id, id, key_id, period, parts, overage, lifetime)`
+INSERT INTO holds (account_id, id, key_id, period, parts, overage, expires_at, capped_on)
+SELECT account_id, id, key_id, period, parts, overage, clock_timestamp() + lifetime * interval '1 millisecond',
+	date '1970-01-01' + nullif(capped_on, 0)
+FROM unnest($1::uuid[], $2::uuid[], $3::uuid[], $4::date[], $5::json[], $6::bigint[], $7::bigint[], $8::integer[])
+	AS n(account_id, id, key_id, period, parts, overage, lifetime, capped_on)`
 
 	// The last parameter says that the holds were read under the lock. If not, these two
 	// abort the transaction when one has expired.
@@ -78,7 +80,7 @@ SELECT * FROM unnest($1::uuid[], $2::bigint[], $3::text[], $4::bigint[], $5::big
 
 // writer turns drafts into statements. One can be used again and again.
 type writer struct {
-	totals, unchanged, standings, grants, newHolds, changedHolds, endedHolds, entries models.Columns
+	totals, unchanged, standings, grants, newHolds, changedHolds, endedHolds, entries, counters models.Columns
 }
 
 // queue adds the statements that store the drafts, which are in account order, and reports
@@ -89,6 +91,7 @@ func (w *writer) queue(batch *pgx.Batch, drafts []*draft, booksLocked bool) (wri
 			w.addBook(d)
 			w.addHolds(d)
 			w.addEntries(d.Entries)
+			w.addCounters(d)
 		} else if !booksLocked {
 			w.unchanged.Row().ID(d.Account).Int(d.stamp)
 		}
@@ -108,6 +111,12 @@ func (w *writer) queue(batch *pgx.Batch, drafts []*draft, booksLocked bool) (wri
 	flush(updateHolds, &w.changedHolds, booksLocked)
 	flush(deleteHolds, &w.endedHolds, booksLocked)
 	flush(insertEntries, &w.entries)
+	flush(upsertCounters, &w.counters)
+	for _, d := range drafts {
+		for _, claim := range d.claims {
+			batch.Queue(claim.sql, claim.args...)
+		}
+	}
 	return writes
 }
 
@@ -119,6 +128,11 @@ func (w *writer) addBook(d *draft) {
 		terms, _ := json.Marshal(d.MonthTerms) // plain strings and integers
 		w.standings.Row().ID(d.Account).Month(d.Period).Text(d.Plan).Int(d.Blocks).Bool(d.OverageEnabled).
 			Int(d.OverageCap).Int(d.PriorOverageRoom).Int(d.Debt).Int(d.LastGrant).Text(string(terms))
+		if d.OwnAllowance.Valid {
+			w.standings.Int(d.OwnAllowance.V)
+		} else {
+			w.standings.Null()
+		}
 	}
 	for _, g := range d.Grants {
 		if g.needsRow(front.id) {
@@ -134,7 +148,7 @@ func (w *writer) addHolds(d *draft) {
 		switch {
 		case change.isNew:
 			w.newHolds.Row().ID(d.Account).ID(row.id).ID(row.key).Month(sum.Period).Text(sum.Parts.JSON()).
-				Int(sum.Overage).Int(row.lifetime.Milliseconds())
+				Int(sum.Overage).Int(row.lifetime.Milliseconds()).Int(int64(sum.spending.day))
 		case sum.Credits() > 0:
 			w.changedHolds.Row().ID(d.Account).ID(row.id).Text(sum.Parts.JSON()).Int(sum.Overage)
 		default:
@@ -155,5 +169,12 @@ func (w *writer) addEntries(entries []models.Entry) {
 		}
 		row.Int(e.Shortfall).ID(e.RequestID).ID(e.KeyID).Text(e.Operation).Int(int64(e.CatalogVersion)).
 			Time(e.CalledAt).Text(e.Actor).Text(e.Reason).Text(e.PaymentID).Time(e.CreatedAt)
+	}
+}
+
+func (w *writer) addCounters(d *draft) {
+	for _, id := range d.changedCounters {
+		c := d.counters[id]
+		w.counters.Row().ID(d.Account).ID(id.holder).Text(id.name).Int(int64(c.since)).Int(c.count)
 	}
 }

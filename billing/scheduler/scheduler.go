@@ -51,7 +51,7 @@ func (c Config) sweeps() []*sweep {
 			return c.Usage.KeepPartitions(ctx, c.LogRetention)
 		}},
 		{name: "delete_expired", every: 10 * time.Minute, run: func(ctx context.Context) error {
-			return errors.Join(c.Accounts.DeleteExpired(ctx), c.Ledger.ForgetStoppedNodes(ctx))
+			return errors.Join(c.Accounts.DeleteExpired(ctx), c.Ledger.DeleteExpired(ctx), c.Ledger.ForgetStoppedNodes(ctx))
 		}},
 	}
 }
