@@ -61,7 +61,10 @@ CREATE TABLE accounts (
     is_sample  boolean NOT NULL,
     suspended  boolean NOT NULL,
     created_at timestamptz NOT NULL,
-    closed_at  timestamptz
+    closed_at  timestamptz,
+    -- An admin's overrides of the catalog.
+    limits       jsonb,
+    credit_price numeric
 );
 CREATE INDEX ON accounts (id) WHERE is_sample;
 
@@ -81,7 +84,14 @@ CREATE TABLE api_keys (
     hash       bytea NOT NULL UNIQUE,
     display    text NOT NULL,
     created_at timestamptz NOT NULL,
-    revoked_at timestamptz
+    revoked_at timestamptz,
+    -- NULL is no restriction.
+    expires_at         timestamptz,
+    operations         jsonb,
+    allowed_ips        jsonb,
+    daily_credit_cap   bigint,
+    monthly_credit_cap bigint,
+    limits             jsonb -- an admin's overrides of the catalog
 );
 CREATE INDEX ON api_keys (account_id, id);
 

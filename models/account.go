@@ -1,6 +1,11 @@
 package models
 
-import "time"
+import (
+"encoding/json"
+"time"
+
+"github.com/shopspring/decimal"
+)
 
 // AccountKind tells a person's account from an organization's.
 type AccountKind string
@@ -22,6 +27,9 @@ type Account struct {
 	Suspended bool
 	CreatedAt time.Time
 	ClosedAt  *time.Time
+	// Limits and CreditPrice override the catalog's.
+	Limits List[json.RawMessage]
+	CreditPrice decimal.NullDecimal
 }
 
 // Role is what a member may do in an account.

@@ -1,7 +1,6 @@
 package models
 
 import (
-	"encoding/json"
 	"fmt"
 	"strconv"
 	"time"
@@ -108,17 +107,8 @@ func (moves Moves) JSON() string {
 
 // Scan implements sql.Scanner.
 func (moves *Moves) Scan(source any) error {
-	var text []byte
-	switch stored := source.(type) {
-	case []byte:
-		text = stored
-	case string:
-		text = []byte(stored)
-	default:
-		return fmt.Errorf("scan moves: got %T", source)
-	}
 	var pairs [][2]int64
-	if err := json.Unmarshal(text, &pairs); err != nil {
+	if err := scanJSON(source, &pairs); err != nil {
 		return fmt.Errorf("scan moves: %w", err)
 	}
 	*moves = make(Moves, len(pairs))

@@ -1,6 +1,11 @@
 package models
 
-import "time"
+import (
+"encoding/json"
+"net/netip"
+"slices"
+"time"
+)
 
 // Key is an API key. The key itself is never stored.
 type Key struct {
@@ -13,6 +18,29 @@ type Key struct {
 	Display   string
 	CreatedAt time.Time
 	RevokedAt *time.Time
+	KeyOptions
+	// Limits override the catalog's.
+	Limits List[json.RawMessage]
+}
+
+// KeyOptions restrict a key. Each is nil for no restriction.
+type KeyOptions struct {
+	ExpiresAt *time.Time
+	Operations List[string]
+	AllowedIPs List[netip.Prefix] `gorm:"column:allowed_ips"`
+	DailyCreditCap *int64
+	MonthlyCreditCap *int64
+}
+
+// HasExpired reports whether the key's time is over.
+func (o *KeyOptions) HasExpired(now time.Time) bool { return o.ExpiresAt != nil && !now.Before(*o.ExpiresAt) }
+
+// AllowsOperation reports whether the key may call the operation.
+func (o *KeyOptions) AllowsOperation(name string) bool { return o.Operations == nil || slices.Contains(o.Operations, name) }
+
+// AllowsAddress reports whether the key may be used from the address.
+func (o *KeyOptions) AllowsAddress(address netip.Addr) bool {
+	return o.AllowedIPs == nil || slices.ContainsFunc(o.AllowedIPs, func(network netip.Prefix) bool { return network.Contains(address) })
 }
 
 // TableName implements GORM's Tabler.

@@ -1,9 +1,6 @@
 package models
 
-import (
-	"encoding/json"
-	"fmt"
-)
+import "encoding/json"
 
 // Override is a change to a setting that has a default. The zero Override leaves it as it is.
 type Override[T any] struct {
@@ -22,5 +19,6 @@ func (o Override[T]) String() string {
 	if o.Value == nil {
 		return "default"
 	}
-	return fmt.Sprint(*o.Value)
+	text, _ := json.Marshal(o.Value) // it came as JSON
+	return string(text)
 }

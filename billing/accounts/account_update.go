@@ -2,8 +2,11 @@ package accounts
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"strings"
+
+	"github.com/shopspring/decimal"
 
 	"farebox/billing/catalog"
 	"farebox/billing/ledger"
@@ -16,6 +19,10 @@ type AccountChange struct {
 	Blocks         *int64
 	OverageEnabled *bool
 	OverageCap     models.Override[int64]
+	// Allowance, Limits and CreditPrice override the catalog's.
+	Allowance models.Override[int64]
+	Limits models.Override[Limits]
+	CreditPrice models.Override[json.Number]
 	Suspended      *bool
 }
 
@@ -33,15 +40,13 @@ func (s *Service) UpdateAccount(ctx context.Context, actor Actor, id models.ID, 
 			if updated.Account, err = changeable(tx, actor, id); err != nil {
 				return err
 			}
-			return change.applyTo(book, tx, plans.Catalog, actor)
+			return joinFields(change.applyTo(book, tx, plans.Catalog, actor), change.applyToAccount(&updated.Account, plans.Catalog))
 		})
 		if err != nil || change == (AccountChange{}) {
 			return err
 		}
-		if change.Suspended != nil {
-			if err := tx.Model(&updated.Account).Update("suspended", *change.Suspended).Error; err != nil {
-				return err
-			}
+		if err := tx.Model(&updated.Account).Select("suspended", "limits", "credit_price").Updates(&updated.Account).Error; err != nil {
+			return err
 		}
 		if err := s.announceKeys(tx, "account_id = ?", id); err != nil {
 			return err
@@ -55,11 +60,31 @@ func (c AccountChange) applyTo(book *ledger.Book, tx *models.Tx, plans *catalog.
 	if c.OverageEnabled != nil {
 		book.OverageEnabled = *c.OverageEnabled
 	}
-	planErr := c.changePlan(book, tx, plans, actor)
-	if !c.OverageCap.Given {
-		return planErr
+	errs := []error{c.changePlan(book, tx, plans, actor)}
+	if c.Allowance.Given {
+		errs = append(errs, book.SetAllowance(tx.Now, plans.Plan(book.Plan), c.Allowance.Value, actor.Name()))
 	}
-	return joinFields(planErr, book.SetOverageCap(c.OverageCap.Value))
+	if c.OverageCap.Given {
+		errs = append(errs, book.SetOverageCap(c.OverageCap.Value))
+	}
+	return joinFields(errs...)
+}
+
+func (c AccountChange) applyToAccount(account *models.Account, plans *catalog.Catalog) error {
+	var checks models.Checks
+	account.Suspended = valueOr(c.Suspended, account.Suspended)
+	if c.Limits.Given {
+		account.Limits = requireLimits(&checks, plans, valueOr(c.Limits.Value, nil), accountScopes())
+	}
+	if c.CreditPrice.Given {
+		account.CreditPrice = decimal.NullDecimal{}
+	}
+	if c.CreditPrice.Value != nil {
+		price, err := catalog.ParsePrice(c.CreditPrice.Value.String())
+		checks.Require(err == nil, "credit_price", "In credit_price, %v", err)
+		account.CreditPrice = decimal.NewNullDecimal(price)
+	}
+	return checks.Err()
 }
 
 // joinFields makes one error of several about fields, so that a user learns it all at once.
@@ -93,9 +118,10 @@ func (c AccountChange) String() string {
 	parts = describe(parts, "plan", c.Plan)
 	parts = describe(parts, "blocks", c.Blocks)
 	parts = describe(parts, "overage_enabled", c.OverageEnabled)
-	if c.OverageCap.Given {
-		parts = describe(parts, "overage_cap", &c.OverageCap)
-	}
+	parts = describeOverride(parts, "overage_cap", c.OverageCap)
+	parts = describeOverride(parts, "allowance", c.Allowance)
+	parts = describeOverride(parts, "limits", c.Limits)
+	parts = describeOverride(parts, "credit_price", c.CreditPrice)
 	return strings.Join(describe(parts, "suspended", c.Suspended), " ")
 }
 
@@ -104,6 +130,13 @@ func describe[T any](parts []string, name string, value *T) []string {
 		return parts
 	}
 	return append(parts, fmt.Sprintf("%s=%v", name, *value))
+}
+
+func describeOverride[T any](parts []string, name string, override models.Override[T]) []string {
+	if !override.Given {
+		return parts
+	}
+	return describe(parts, name, &override)
 }
 
 func valueOr[T any](value *T, fallback T) T {

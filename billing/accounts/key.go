@@ -2,83 +2,9 @@ package accounts
 
 import (
 	"context"
-	"crypto/rand"
-	"encoding/hex"
-	"fmt"
 
-	"farebox/billing/ledger"
 	"farebox/models"
 )
-
-const (
-	keyPrefix = "sk_live_"
-	keyBytes  = 32
-)
-
-// NewKey describes a key to create.
-type NewKey struct {
-	Name string
-	// FormID, if given, lets a form make one key however often it is sent.
-	FormID string
-}
-
-// refuseRepeat cannot answer a repeat with the first key, since that is not kept.
-func (k NewKey) refuseRepeat(tx *models.Tx, account models.ID) error {
-	if k.FormID == "" {
-		return nil
-	}
-	once := throttle{subject: hashOf(fmt.Sprintf("key form %s %q %s", account, k.FormID, k.Name)), limit: 1}
-	wait, err := once.count(tx, SignInLifetime) // a form dies with the sign-in that it was drawn for
-	if err == nil && wait > 0 {
-		err = models.Errorf(models.Conflict, "This form has made its key already. If you did not get to copy it, revoke it and create another.")
-	}
-	return err
-}
-
-// CreatedKey is the only place where a key itself ever appears.
-type CreatedKey struct {
-	models.Key
-	Secret string
-}
-
-// CreateKey makes a key for an account.
-func (s *Service) CreateKey(ctx context.Context, actor Actor, id models.ID, input NewKey) (created CreatedKey, err error) {
-	var checks models.Checks
-	input.Name = requireLine(&checks, "name", input.Name, MaxNameLength)
-	if err := checks.Err(); err != nil {
-		return created, err
-	}
-	err = s.db.Write(ctx, func(tx *models.Tx) error {
-		// Under the account's lock, so that a suspension at the same moment announces this key too.
-		_, err := s.ledger.Update(tx, id, func(*ledger.Book) (err error) {
-			if _, err := changeable(tx, actor, id); err != nil {
-				return err
-			}
-			if err := input.refuseRepeat(tx, id); err != nil {
-				return err
-			}
-			created, err = createKey(tx, actor, id, input)
-			return err
-		})
-		return err
-	})
-	return created, err
-}
-
-func createKey(tx *models.Tx, actor Actor, account models.ID, input NewKey) (CreatedKey, error) {
-	var random [keyBytes]byte
-	_, _ = rand.Read(random[:]) // never fails
-	digits := hex.EncodeToString(random[:])
-	created := CreatedKey{Secret: keyPrefix + digits}
-	created.Key = models.Key{
-		ID: models.NewID(tx.Now), AccountID: account, Name: input.Name, Hash: hashOf(created.Secret),
-		Display: keyPrefix + digits[:5] + "..." + digits[len(digits)-4:], CreatedAt: tx.Now,
-	}
-	if err := tx.Create(&created.Key).Error; err != nil {
-		return CreatedKey{}, err
-	}
-	return created, leaveTrail(tx, actor, account, "key.create", "%s %q", created.Display, created.Name)
-}
 
 // Key returns a key of an account that the actor may see.
 func (s *Service) Key(ctx context.Context, actor Actor, keyID models.ID) (key models.Key, err error) {

@@ -13,11 +13,12 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/maypok86/otter/v2"
 
+	"farebox/billing/catalog"
 	"farebox/models"
 )
 
 const (
-	maxCachedKeys   = 100_000
+	maxCachedKeys   = 50_000
 	keyPollInterval = 250 * time.Millisecond
 	// keyTrust is how long after a poll began the cache may be used. A node that cannot poll
 	// goes to the database instead, so a revoked key is dead everywhere within two seconds.
@@ -26,10 +27,14 @@ const (
 	keyLookupTimeout = 3 * time.Second
 )
 
-// Credential is what the gateway needs to know of a key and its account.
+// Credential is what the gateway needs to know of a key and its account. It never changes.
 type Credential struct {
 	KeyID, AccountID models.ID
-	Plan             string
+	// Caller is how answers speak of them.
+	Caller catalog.Caller
+	models.KeyOptions
+	// AccountLimits and KeyLimits are an admin's overrides.
+	AccountLimits, KeyLimits []catalog.Limit
 	// Revoked is also true once the account is closed.
 	Revoked   bool
 	Suspended bool
@@ -85,17 +90,31 @@ func (k *Keyring) isTrusted() bool {
 func (k *Keyring) load(hash keyHash) (*Credential, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), keyLookupTimeout)
 	defer cancel()
-	var c Credential
+	var (
+		c                        Credential
+		accountLimits, keyLimits Limits
+	)
 	err := k.db.Pool.QueryRow(ctx, `
-		SELECT k.id, k.account_id, b.plan, k.revoked_at IS NOT NULL OR a.closed_at IS NOT NULL, a.suspended, a.is_sample
+		SELECT k.id, k.account_id, k.revoked_at IS NOT NULL OR a.closed_at IS NOT NULL, a.suspended, a.is_sample,
+			b.plan, a.name, a.credit_price, k.name, k.display, a.limits, k.limits,
+			k.expires_at, k.operations, k.allowed_ips, k.daily_credit_cap, k.monthly_credit_cap
 		FROM api_keys k JOIN accounts a ON a.id = k.account_id JOIN books b ON b.account_id = k.account_id
-		WHERE k.hash = $1`, hash[:]).Scan(&c.KeyID, &c.AccountID, &c.Plan, &c.Revoked, &c.Suspended, &c.IsSample)
+		WHERE k.hash = $1`, hash[:]).Scan(&c.KeyID, &c.AccountID, &c.Revoked, &c.Suspended, &c.IsSample,
+		&c.Caller.Plan, &c.Caller.AccountName, &c.Caller.CreditPrice, &c.Caller.KeyName, &c.Caller.DisplayKey, &accountLimits, &keyLimits,
+		&c.ExpiresAt, &c.Operations, &c.AllowedIPs, &c.DailyCreditCap, &c.MonthlyCreditCap)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil, nil //nolint:nilnil // an unknown key is an answer, not a failure
+	}
+	if err == nil {
+		_, c.AccountLimits, err = parseLimits(accountLimits, accountScopes())
+	}
+	if err == nil {
+		_, c.KeyLimits, err = parseLimits(keyLimits, keyScopes())
 	}
 	if err != nil {
 		return nil, fmt.Errorf("look up a key: %w", err)
 	}
+	c.Caller.AccountID, c.Caller.KeyID = c.AccountID.String(), c.KeyID.String()
 	return &c, nil
 }
 

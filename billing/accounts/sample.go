@@ -31,7 +31,7 @@ func (s *Service) EnsureCatalog(ctx context.Context, actor Actor) (sampleKey str
 		if err != nil {
 			return err
 		}
-		key, err := createKey(tx, actor, account.ID, NewKey{Name: "Sample key"})
+		key, err := createKey(tx, actor, models.Key{AccountID: account.ID, Name: "Sample key"}, sample.KeyPrefix)
 		sampleKey = key.Secret
 		return err
 	})

@@ -8,7 +8,7 @@ import (
 
 const (
 	defaultKeyPrefix = "sk_live_"
-	defaultMaxKeys   = 50
+	defaultMaxKeys   = 100
 	// MostKeys bounds max_keys.
 	MostKeys = 1_000
 

@@ -147,3 +147,12 @@ func sizeUpTo(most int64) func(string) (int64, error) {
 		return size.IntPart(), nil
 	}
 }
+
+// ParsePrice reads the price of one credit.
+func ParsePrice(text string) (decimal.Decimal, error) {
+	price, err := parseMoney(text)
+	if err == nil && price.IsZero() {
+		return price, &mistake{"the price is 0", "Use a price above 0."}
+	}
+	return price, err
+}

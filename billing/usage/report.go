@@ -54,9 +54,11 @@ const hourlyUse = `(
 		AND number > coalesce((SELECT last_entry FROM rollup_cursors WHERE account_id = @account), 0)
 ) AS hourly`
 
+const byDay = "date_trunc('day', hour, 'UTC') AS day"
+
 // ByDay returns the days of the span that had any use, in order.
 func (s *Service) ByDay(ctx context.Context, actor accounts.Actor, id models.ID, span Span) ([]DayTotals, error) {
-	return report[DayTotals](ctx, s, actor, id, span, "date_trunc('day', hour, 'UTC') AS day", "1")
+	return report[DayTotals](ctx, s, actor, id, span, byDay, "1")
 }
 
 // ByKey returns the keys that had any use, the dearest first.
@@ -69,10 +71,14 @@ func (s *Service) ByOperation(ctx context.Context, actor accounts.Actor, id mode
 	return report[OperationTotals](ctx, s, actor, id, span, "operation", "credits DESC, calls DESC, 1")
 }
 
-func report[T any](ctx context.Context, s *Service, actor accounts.Actor, id models.ID, span Span, group, order string) (rows []T, err error) {
+func report[T any](ctx context.Context, s *Service, actor accounts.Actor, id models.ID, span Span, group, order string) ([]T, error) {
 	if _, err := s.accounts.Visible(ctx, actor, id); err != nil {
 		return nil, err
 	}
+	return sumUp[T](ctx, s, id, span, group, order)
+}
+
+func sumUp[T any](ctx context.Context, s *Service, id models.ID, span Span, group, order string) (rows []T, err error) {
 	err = s.db.Read(ctx).Raw(`SELECT `+group+`, sum(credits)::bigint AS credits, sum(calls)::bigint AS calls,
 			sum(errors)::bigint AS errors, max(last_call_at) AS last_call_at
 		FROM `+hourlyUse+` WHERE hour >= @from AND hour < @to GROUP BY 1 ORDER BY `+order,

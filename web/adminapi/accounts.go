@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/labstack/echo/v4"
+	"github.com/shopspring/decimal"
 
 	"farebox/billing/accounts"
 	"farebox/billing/ledger"
@@ -19,6 +20,9 @@ type accountJSON struct {
 	Blocks         int64              `json:"blocks"`
 	OverageEnabled bool               `json:"overage_enabled"`
 	OverageCap     *int64             `json:"overage_cap"`
+	Allowance *int64 `json:"allowance"`
+	Limits accounts.Limits `json:"limits"`
+	CreditPrice decimal.NullDecimal `json:"credit_price"`
 	Suspended      bool               `json:"suspended"`
 	Credits        creditsJSON        `json:"credits"`
 	CreatedAt      time.Time          `json:"created_at"`
@@ -39,7 +43,7 @@ func renderAccount(account accounts.Summary) accountJSON {
 	book, balance := account.Book, account.Book.Balance()
 	rendered := accountJSON{
 		ID: account.ID, Name: account.Name, Kind: account.Kind, Plan: orNull(book.Plan), Blocks: book.Blocks,
-		OverageEnabled: book.OverageEnabled, Suspended: account.Suspended,
+		OverageEnabled: book.OverageEnabled, Suspended: account.Suspended, Limits: account.Limits, CreditPrice: account.CreditPrice,
 		CreatedAt: account.CreatedAt.UTC(), ClosedAt: inUTC(account.ClosedAt),
 		Credits: creditsJSON{
 			Remaining: balance.Remaining, Used: balance.Used, Limit: balance.Limit, Held: balance.Held,
@@ -48,6 +52,9 @@ func renderAccount(account accounts.Summary) accountJSON {
 	}
 	if book.OverageCap != ledger.DefaultOverageCap {
 		rendered.OverageCap = &book.OverageCap
+	}
+	if book.OwnAllowance.Valid {
+		rendered.Allowance = &book.OwnAllowance.V
 	}
 	return rendered
 }
@@ -83,6 +90,7 @@ func (a api) updateAccount(c echo.Context) error {
 	err := readBody(c, fields{
 		"plan": &change.Plan, "blocks": &change.Blocks, "overage_enabled": &change.OverageEnabled,
 		"overage_cap": &change.OverageCap, "suspended": &change.Suspended,
+		"allowance": &change.Allowance, "limits": &change.Limits, "credit_price": &change.CreditPrice,
 	})
 	if err != nil {
 		return err

@@ -45,6 +45,8 @@ func Mount(e *echo.Echo, config Config) {
 	v1.PATCH("/accounts/:id", a.updateAccount)
 	v1.POST("/accounts/:id/keys", a.createKey)
 	v1.GET("/accounts/:id/keys", a.listKeys)
+	v1.GET("/keys/:id", a.getKey)
+	v1.PATCH("/keys/:id", a.updateKey)
 	v1.DELETE("/keys/:id", a.revokeKey)
 	v1.POST("/accounts/:id/adjustments", a.adjustCredits)
 	v1.POST("/accounts/:id/refunds", a.refundCall)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"farebox/billing/accounts"
 	"farebox/models"
 )
 
@@ -62,6 +63,12 @@ func describe(target any) string {
 	switch target.(type) {
 	case *int64, **int64, *models.Override[int64]:
 		return "a whole number of at most 18 digits"
+	case *[]string:
+		return "a list of strings"
+	case *accounts.Limits, *models.Override[accounts.Limits]:
+		return `a list such as [{"requests": 60, "per": "minute"}]`
+	case *models.Override[json.Number]:
+		return `a decimal such as "0.02"`
 	case **bool:
 		return "true or false"
 	case **time.Time:

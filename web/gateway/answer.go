@@ -6,7 +6,6 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
-	"time"
 )
 
 // answer buffers the upstream's answer, settles, and only then lets it leave.
@@ -22,28 +21,41 @@ func (c *call) answer() *refusal {
 	if !complete {
 		return c.stream()
 	}
-	if refusal := c.settle(c.priceBuffered()); refusal != nil {
+	body, cost := c.answerBody.bytes(), c.priceBuffered()
+	if cost > 0 || c.exchange.StatusCode/100 == 2 {
+		c.keepForReplay(body, "")
+	}
+	if refusal := c.settle(cost); refusal != nil {
 		return refusal
 	}
-	c.copyAnswerHeaders()
-	if c.hasBody() && len(c.exchange.Trailer) == 0 {
-		c.w.Header()["Content-Length"] = []string{strconv.Itoa(len(c.answerBody.bytes()))}
-	}
-	c.prepare(c.exchange.StatusCode, c.charged)
-	c.w.WriteHeader(c.status)
-	_, _ = c.w.Write(c.answerBody.bytes()) // a caller who has left is charged all the same
-	if len(c.exchange.Trailer) > 0 {
+	c.cacheAnswer(body)
+	c.send(c.exchange.StatusCode, c.exchange.Header, body)
+	if c.hasTrailers() {
 		_ = http.NewResponseController(c.w).Flush() // trailers need a chunked body
 		c.copyTrailers()
 	}
 	return nil
 }
 
+// send writes a whole answer, fresh from the upstream or stored.
+func (c *call) send(status int, header http.Header, body []byte) {
+	c.leavePlaces()
+	c.copyAnswerHeaders(header)
+	if len(body) > 0 && !c.hasTrailers() {
+		c.w.Header()["Content-Length"] = []string{strconv.Itoa(len(body))}
+	}
+	c.prepare(c.facts(status, c.charged))
+	c.w.WriteHeader(status)
+	_, _ = c.w.Write(body) // a caller who has left is charged all the same
+}
+
+func (c *call) hasTrailers() bool { return c.exchange != nil && len(c.exchange.Trailer) > 0 }
+
 func (c *call) readAnswer() (complete bool, err error) {
 	if !c.hasBody() {
 		return true, nil
 	}
-	c.answerBody = c.budgets.answers.newBuffer(c.credential.AccountID)
+	c.answerBody = c.budgets.answers.newBuffer(c.account())
 	if c.operation.ReadsResponseJSON() {
 		// A price must not depend on how busy the node is, so this waits for memory.
 		return c.answerBody.fill(c.exchange.Body, c.exchange.ContentLength, maxPricedAnswer, c.untilTimeout)
@@ -63,25 +75,6 @@ func (c *call) hasBody() bool {
 	status := c.exchange.StatusCode
 	return c.r.Method != http.MethodHead && status != http.StatusNoContent && status != http.StatusNotModified
 }
-
-// prepare readies the answer's own headers. The caller of prepare writes the status.
-func (c *call) prepare(status int, credits int64) {
-	if c.hasBalance {
-		setHeaders(c.w.Header(),
-			"X-Credits-Used", strconv.FormatInt(credits, 10),
-			"X-Credits-Remaining", strconv.FormatInt(c.balance.Remaining, 10),
-			"X-Credits-Limit", strconv.FormatInt(c.balance.Limit, 10),
-			"X-Credits-Reset", c.balance.ResetsAt().Format(time.RFC3339))
-	}
-	if c.upload.isUnfinished() {
-		c.w.Header().Set("Connection", "close")
-	}
-	c.status = status
-	c.writeUntil(time.Now().Add(clientTimeout + time.Duration(len(c.answerBody.bytes()))*time.Second/slowestReader))
-}
-
-// slowestReader is the bytes a second that a caller is given time for, on top of clientTimeout.
-const slowestReader = 64 << 10
 
 func mediaType(header http.Header) string {
 	media, _, _ := strings.Cut(first(header, "Content-Type"), ";")

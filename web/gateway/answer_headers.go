@@ -10,13 +10,13 @@ import (
 const sandbox = "sandbox; default-src 'none'; img-src data: 'self'; media-src 'self'; style-src 'unsafe-inline'; frame-ancestors 'none'"
 
 // copyAnswerHeaders passes on the upstream's headers, less those that are Farebox's to send.
-func (c *call) copyAnswerHeaders() {
+func (c *call) copyAnswerHeaders(upstream http.Header) {
 	header := c.w.Header()
 	// On the API's own host the upstream is at home. On any other, it shares the dashboard's origin.
 	sharesOrigin := !c.APIHost.Serves(c.r)
-	connection := c.exchange.Header["Connection"]
-	for name, values := range c.exchange.Header {
-		if isHopByHop(name, connection) || isOursToAnswer(name) || (sharesOrigin && actsOnOrigin(name)) {
+	connection := upstream["Connection"]
+	for name, values := range upstream {
+		if isHopByHop(name, connection) || c.isOursToAnswer(name) || (sharesOrigin && actsOnOrigin(name)) {
 			continue
 		}
 		if name == "Set-Cookie" {
@@ -34,18 +34,15 @@ func (c *call) copyAnswerHeaders() {
 
 func (c *call) copyTrailers() {
 	for name, values := range c.exchange.Trailer {
-		if !isOursToAnswer(name) && !actsOnOrigin(name) {
+		if !c.isOursToAnswer(name) && !actsOnOrigin(name) {
 			c.w.Header()[http.TrailerPrefix+name] = values
 		}
 	}
 }
 
-func isOursToAnswer(name string) bool {
-	switch name {
-	case "X-Request-Id", "X-Cache", "Idempotent-Replayed", "Ratelimit", "Ratelimit-Policy":
-		return true
-	}
-	return strings.HasPrefix(name, "X-Credits-") || strings.HasPrefix(name, "X-Ratelimit-") || strings.HasPrefix(name, "X-Farebox-")
+func (c *call) isOursToAnswer(name string) bool {
+	return c.target.Dialect.Owns(name) || strings.HasPrefix(name, "X-Farebox-") ||
+		(c.target.CORS != nil && strings.HasPrefix(name, "Access-Control-"))
 }
 
 // actsOnOrigin reports whether a header changes how a browser treats the whole origin.

@@ -9,20 +9,27 @@ import (
 	"farebox/billing/catalog"
 	"farebox/billing/ledger"
 	"farebox/models"
+	"farebox/web/answercache"
+	"farebox/web/ratelimit"
 )
 
-// run is the request path. A stage either refuses the call or hands it to the next.
+// run is the request path. A stage refuses the call, answers it, or hands it to the next.
 func (c *call) run() *refusal {
 	for _, stage := range [...]func(*call) *refusal{
+		(*call).preflight,
 		(*call).match,
+		(*call).limitAddress,
 		(*call).findKey,
 		(*call).checkAccess,
+		(*call).limitKey,
 		(*call).quote,
+		(*call).replay,
+		(*call).useCache,
 		(*call).hold,
 		(*call).forward,
 		(*call).answer, // prices and settles first
 	} {
-		if refusal := stage(c); refusal != nil {
+		if refusal := stage(c); refusal != nil || c.status != 0 {
 			return refusal
 		}
 	}
@@ -32,6 +39,7 @@ func (c *call) run() *refusal {
 // finish runs however the call ended, a panic included, so no hold or log row is forgotten.
 func (c *call) finish() {
 	c.release()
+	c.leavePlaces()
 	c.log()
 	c.exchange.close()
 	c.upload.close()
@@ -55,19 +63,36 @@ type call struct {
 	operation *catalog.Operation
 	params    map[string]string
 
-	key        string
+	key string
+	// credential is nil if the key is not known, and on a public operation if it does not work.
 	credential *accounts.Credential
 
+	// shortLimits and monthlyLimits are the key's. States are those of the short limits asked so far.
+	shortLimits, monthlyLimits []catalog.Limit
+	states                     []catalog.LimitState
+	places                     []ratelimit.Place
+	// refusedBy is the slot of a monthly limit that refused the call.
+	refusedBy string
+
+	// requestBody is the whole body if isBuffered, and otherwise what upload begins with.
 	requestBody *buffer
+	isBuffered  bool
 	upload      *upload
 	price       catalog.Quote
 
+	claim    *ledger.Claim
+	replayed bool
+	// cacheState is "HIT" or "MISS" if the call has a cacheKey.
+	cacheState string
+	cacheKey   answercache.Key
+
 	// ticket is the open hold, or nil.
 	ticket *ledger.Ticket
-	// balance is the account's latest, if hasBalance.
-	balance    ledger.Balance
-	hasBalance bool
-	charged    int64
+	// balance and monthlyCounts are the latest, if hasBalance.
+	balance       ledger.Balance
+	monthlyCounts []int64
+	hasBalance    bool
+	charged       int64
 
 	exchange   *exchange
 	answerBody *buffer
@@ -79,15 +104,22 @@ type call struct {
 }
 
 func (g *Gateway) newCall(w http.ResponseWriter, r *http.Request) *call {
-	c := &call{Gateway: g, w: w, r: r, client: g.Proxies.Client(r), arrived: g.DB.Now(), began: time.Now()}
+	c := &call{Gateway: g, w: w, r: r, client: g.Proxies.Client(r), arrived: g.DB.Now(), began: time.Now(), target: g.currentTarget()}
 	// The id is always our own: a caller's could be reused, and charges are unique by it.
 	c.id = models.NewID(c.arrived)
 	c.idText = c.id.String()
-	w.Header()["X-Request-Id"] = []string{c.idText}
 	if r.ContentLength != 0 {
 		c.readUntil(c.began.Add(clientTimeout))
 	}
 	return c
+}
+
+// account is zero for a caller with no key.
+func (c *call) account() models.ID {
+	if c.credential == nil {
+		return models.ID{}
+	}
+	return c.credential.AccountID
 }
 
 // clientTimeout is how long a caller may take over a body that we buffer, or over one write of ours.

@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -91,4 +92,20 @@ func undo(coding string, body io.Reader) (io.ReadCloser, error) {
 	default:
 		return nil, fmt.Errorf("its Content-Encoding, %.20q, is not known", coding)
 	}
+}
+
+func decodeInto(decoded *buffer, body []byte, encodings []string, wait patience) error {
+	plain, err := decode(bytes.NewReader(body), encodings)
+	if err != nil {
+		return err
+	}
+	defer plain.Close()
+	complete, err := decoded.fill(plain, -1, maxPricedAnswer, wait)
+	if err != nil {
+		return fmt.Errorf("the answer cannot be decoded: %w", err)
+	}
+	if !complete {
+		return errAnswerTooLarge
+	}
+	return nil
 }

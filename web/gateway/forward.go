@@ -9,6 +9,8 @@ import (
 	"net/http"
 	"net/url"
 	"time"
+
+	"farebox/billing/catalog"
 )
 
 var (
@@ -55,6 +57,9 @@ func (c *call) forward() *refusal {
 	e.ctx, e.cancel = context.WithCancelCause(c.life)
 	e.timer = time.AfterFunc(c.operation.Timeout, func() { e.cancel(errTimedOut) })
 	c.exchange = e
+	if c.operation.Answer != nil {
+		return c.answerItself()
+	}
 
 	request := http.Request{
 		Method: c.r.Method, URL: c.upstreamURL(), Host: c.target.host,
@@ -82,16 +87,16 @@ func (c *call) upstreamURL() *url.URL {
 
 func (c *call) attachBody(request *http.Request) {
 	switch body := c.requestBody.bytes(); {
+	case !c.isBuffered:
+		c.upload = c.newUpload()
+		request.Body = c.upload
 	case len(body) > 0:
 		c.requestBody.lend()
 		request.ContentLength = int64(len(body))
 		request.GetBody = func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(body)), nil }
 		request.Body, _ = request.GetBody()
-	case c.requestBody != nil:
+	default:
 		request.ContentLength = 0
-	case request.ContentLength != 0:
-		c.upload = c.newUpload()
-		request.Body = c.upload
 	}
 }
 
@@ -104,16 +109,13 @@ func (c *call) upstreamFailed(err error) *refusal {
 		err = cause
 	}
 	switch broken := c.upload.failure(); {
-	case errors.Is(broken, errBodyTooLarge):
-		return bodyTooLarge(c.operation.MaxBody)
 	case broken != nil:
-		return bodyBroken(broken)
+		return c.bodyFailed(broken)
 	case errors.Is(err, errInterrupted):
 		return unavailable(err)
 	case errors.Is(err, errTimedOut):
 		return upstreamTimedOut(err)
 	default:
-		return &refusal{status: http.StatusBadGateway, code: "upstream_failed", cause: err,
-			message: "The API could not be reached, or broke off its answer. The call was not charged."}
+		return failed(catalog.CodeUpstreamFailed, "The API could not be reached, or broke off its answer.", err)
 	}
 }

@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"maps"
@@ -27,18 +28,18 @@ func (c *call) upstreamHeader() http.Header {
 		header["User-Agent"] = nil // keeps Go from sending its own
 	}
 	maps.Copy(header, c.target.headers)
+	// An idempotency key is hashed with whose it is, so that callers who pick the same one
+	// do not get each other's answers from the upstream.
 	client := c.client.String()
-	setHeaders(header,
-		"X-Farebox-Account", c.credential.AccountID.String(),
-		"X-Farebox-Key", c.credential.KeyID.String(),
-		"X-Farebox-Plan", c.balance.Plan,
-		"X-Request-Id", c.idText,
-		"X-Forwarded-For", client,
-		"X-Forwarded-Host", c.r.Host,
-		"X-Forwarded-Proto", c.Proxies.Scheme(c.r))
+	owner := client
+	setHeaders(header, "X-Request-Id", c.idText, "X-Forwarded-For", client, "X-Forwarded-Host", c.r.Host, "X-Forwarded-Proto", c.Proxies.Scheme(c.r))
+	if c.credential != nil {
+		caller := &c.credential.Caller
+		owner = caller.AccountID
+		setHeaders(header, "X-Farebox-Account", caller.AccountID, "X-Farebox-Key", caller.KeyID, "X-Farebox-Plan", cmp.Or(c.balance.Plan, caller.Plan))
+	}
 	if key := first(c.r.Header, "Idempotency-Key"); key != "" {
-		// Two accounts that pick the same key must not get each other's answers from the upstream.
-		sum := sha256.Sum256([]byte(c.credential.AccountID.String() + key))
+		sum := sha256.Sum256([]byte(owner + " " + key))
 		header["Idempotency-Key"] = []string{hex.EncodeToString(sum[:])}
 	}
 	return header

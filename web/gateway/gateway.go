@@ -16,7 +16,9 @@ import (
 	"farebox/billing/ledger"
 	"farebox/billing/usage"
 	"farebox/models"
+	"farebox/web/answercache"
 	"farebox/web/peer"
+	"farebox/web/ratelimit"
 )
 
 // maxCallsInFlight bounds a node's goroutines, connections and small buffers.
@@ -30,10 +32,15 @@ type Config struct {
 	DB        *models.DB
 	Catalogs  *versions.Store
 	Keyring   *accounts.Keyring
+	Ledger *ledger.Ledger
 	Committer *ledger.Committer
+	Limiter ratelimit.Limiter
+	Cache *answercache.Cache
+	Usage *usage.Service
 	Log       *usage.Log
 	Logger    *slog.Logger
 
+	PublicURL string
 	Proxies peer.Proxies
 	APIHost peer.Host
 	// UpstreamOf says where a catalog's calls go.
@@ -71,9 +78,9 @@ func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	c := g.newCall(w, r)
 	defer c.finish()
 	if g.inFlight.Add(1) > maxCallsInFlight || g.Log.IsFull() {
-		c.refuse(overloaded())
+		c.sendRefusal(overloaded())
 	} else if refusal := c.run(); refusal != nil {
-		c.refuse(refusal)
+		c.sendRefusal(refusal)
 	}
 }
 

@@ -3,44 +3,85 @@ package gateway
 import (
 	"errors"
 	"fmt"
-	"net/http"
 
+	"farebox/billing/catalog"
 	"farebox/billing/ledger"
+	"farebox/models"
 )
 
-// hold sets the call's credits aside before the upstream sees it.
+// hold sets the call's credits aside, counts it against its monthly limits and takes its
+// idempotency key, all in one commit before the upstream sees it.
 func (c *call) hold() *refusal {
 	if c.target.err != nil {
 		return unavailable(c.target.err)
 	}
-	var err error
-	if c.price.Reserve == 0 {
-		c.balance, err = c.Committer.Peek(c.credential.AccountID)
-	} else {
-		c.ticket, c.balance, err = c.Committer.Hold(ledger.Call{
-			Account: c.credential.AccountID, RequestID: c.id, KeyID: c.credential.KeyID,
-			Operation: c.operation.Name, Catalog: c.target.Version,
-		}, c.price.Reserve, c.operation.Timeout)
+	if c.operation.Public {
+		c.learnStanding()
+		return nil
 	}
-	short, isShort := errors.AsType[*ledger.ShortError](err)
-	if err != nil && !isShort {
-		return unavailable(err)
+	for {
+		ticket, receipt, err := c.Committer.Hold(c.ledgerCall(), c.price.Reserve, c.operation.Timeout)
+		if !errors.Is(err, ledger.ErrClaimed) {
+			c.ticket = ticket
+			return c.admitted(receipt, err)
+		}
+		// A duplicate got there first.
+		if refusal := c.awaitClaim(); refusal != nil || c.status != 0 {
+			return refusal
+		}
 	}
-	c.hasBalance = true
-	if isShort {
+}
+
+func (c *call) ledgerCall() ledger.Call {
+	key := c.credential
+	return ledger.Call{
+		Account: key.AccountID, RequestID: c.id, KeyID: key.KeyID, Operation: c.operationName(), Catalog: c.target.Version,
+		Monthly: c.monthlyLimits, Address: models.Subscriber(c.client), Claim: c.claim,
+		Caps: ledger.Caps{Daily: key.DailyCreditCap, Monthly: key.MonthlyCreditCap},
+	}
+}
+
+func (c *call) admitted(receipt ledger.Receipt, err error) *refusal {
+	c.balance, c.monthlyCounts, c.hasBalance = receipt.Balance, receipt.Counts, true
+	if err == nil {
+		return nil
+	}
+	if short, ok := errors.AsType[*ledger.ShortError](err); ok {
 		return outOfCredits(short, c.balance)
 	}
-	return nil
+	if capped, ok := errors.AsType[*ledger.CapError](err); ok {
+		r := refuse(catalog.CodeKeyCapReached, fmt.Sprintf("This key may spend %d credits a %s. It has %d left until %s, and this call needs %d.",
+			capped.Cap, capped.Span, capped.Left, capped.EndsAt.Format("2 January 15:04 MST"), capped.Required))
+		r.CreditsRequired = capped.Required
+		return r
+	}
+	if full, ok := errors.AsType[*ledger.QuotaError](err); ok {
+		limit := c.monthlyLimits[full.Limit]
+		c.refusedBy = limit.Slot
+		return overLimit(catalog.LimitState{Limit: limit, Wait: c.balance.ResetsAt().Sub(c.DB.Now())})
+	}
+	c.hasBalance = false
+	return unavailable(err)
 }
 
 func outOfCredits(short *ledger.ShortError, balance ledger.Balance) *refusal {
-	refused := &refusal{
-		status: http.StatusPaymentRequired, code: "insufficient_credits", creditsRequired: short.Required,
-		message: fmt.Sprintf("Not enough credits: this call needs %d, and the account has %d.", short.Required, balance.Remaining),
+	r := refuse(catalog.CodeInsufficientCredits,
+		fmt.Sprintf("Not enough credits: this call needs %d, and the account has %d.", short.Required, balance.Remaining))
+	if r.CreditsRequired = short.Required; short.OverageCapped {
+		r.Code = catalog.CodeOverageCapReached
+		r.Message += " Its overage cap for this month allows no more."
 	}
-	if short.OverageCapped {
-		refused.code = "overage_cap_reached"
-		refused.message += " Its overage cap for this month allows no more."
+	return r
+}
+
+// learnStanding is for the headers of an answer that places no hold. It takes nothing.
+func (c *call) learnStanding() {
+	if c.credential == nil {
+		return
 	}
-	return refused
+	c.peekKeyLimits()
+	if !c.hasBalance {
+		receipt, err := c.Committer.Peek(c.ledgerCall())
+		c.balance, c.monthlyCounts, c.hasBalance = receipt.Balance, receipt.Counts, err == nil
+	}
 }

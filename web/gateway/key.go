@@ -3,24 +3,52 @@ package gateway
 import (
 	"net/http"
 	"strings"
+
+	"farebox/billing/catalog"
 )
 
 // findKey learns whose call it is.
 func (c *call) findKey() *refusal {
-	if c.key = presentedKey(c.r.Header); c.key == "" {
-		return &refusal{status: http.StatusUnauthorized, code: "key_missing",
-			message: `Send your API key as "Authorization: Bearer KEY" or "X-Api-Key: KEY".`}
+	if c.operation.Public {
+		c.recogniseKey()
+		return nil
 	}
-	var err error
-	if c.credential, err = c.Keyring.Find(c.key); err != nil {
+	return c.requireKey()
+}
+
+// recogniseKey is for a call that needs no key. A working one still gets it the account's headers and a log row.
+func (c *call) recogniseKey() {
+	if c.requireKey() != nil {
+		c.credential = nil
+	}
+}
+
+func (c *call) requireKey() *refusal {
+	if c.key = presentedKey(c.r.Header); c.key == "" {
+		return refuse(catalog.CodeKeyMissing, `Send your API key as "Authorization: Bearer KEY" or "X-Api-Key: KEY".`)
+	}
+	if refusal := c.checkKey(); refusal != nil {
+		return refusal
+	}
+	c.findKeyLimits()
+	return nil
+}
+
+func (c *call) checkKey() *refusal {
+	found, err := c.Keyring.Find(c.key)
+	if err != nil {
 		return unavailable(err)
 	}
-	if c.credential == nil {
-		return &refusal{status: http.StatusUnauthorized, code: "key_invalid", message: "That API key is not known."}
+	if found == nil {
+		return refuse(catalog.CodeKeyInvalid, "That API key is not known.")
 	}
+	c.credential = found
 	// The sample's key dies with the sample catalog, even if this node has heard of only the one change.
-	if c.credential.Revoked || (c.credential.IsSample && !c.target.IsSample) {
-		return &refusal{status: http.StatusUnauthorized, code: "key_revoked", message: "That API key has been revoked."}
+	if found.Revoked || (found.IsSample && !c.target.IsSample) {
+		return refuse(catalog.CodeKeyRevoked, "That API key has been revoked.").withoutBalance()
+	}
+	if found.HasExpired(c.arrived) {
+		return refuse(catalog.CodeKeyExpired, "That API key has expired.").withoutBalance()
 	}
 	return nil
 }

@@ -31,10 +31,18 @@ func (c *call) log() {
 	}
 	c.Log.Record(models.Request{
 		AccountID: c.credential.AccountID, RequestID: c.id, KeyID: c.credential.KeyID,
-		Method: c.r.Method, Path: c.withoutKey(c.path), Operation: c.operation.Name, Status: int16(c.status), //nolint:gosec // three digits
+		Method: c.r.Method, Path: c.withoutKey(c.path), Operation: c.operationName(), Status: int16(c.status), //nolint:gosec // three digits
 		Credits: c.charged, Outcome: c.outcome, Detail: c.detail, LatencyUS: latency.Microseconds(),
 		IP: c.client.String(), UserAgent: c.withoutKey(first(c.r.Header, "User-Agent")), CreatedAt: c.arrived,
 	})
+}
+
+// operationName is empty if none matched.
+func (c *call) operationName() string {
+	if c.operation == nil {
+		return ""
+	}
+	return c.operation.Name
 }
 
 // withoutKey hides the key where a caller has put it by mistake.
@@ -51,6 +59,6 @@ func (c *call) note(text string) { c.detail = strings.TrimSpace(c.detail + " " +
 // warn tells the process's log too, unless an outage is already flooding it.
 func (c *call) warn(message string, err error) {
 	if c.warnings.Allow() {
-		c.Logger.Warn(message, "request_id", c.idText, "operation", c.operation.Name, "error", err)
+		c.Logger.Warn(message, "request_id", c.idText, "operation", c.operationName(), "error", err)
 	}
 }

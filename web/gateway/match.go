@@ -8,9 +8,23 @@ import (
 	"farebox/billing/catalog"
 )
 
-// match finds the operation. The catalog version that it sees prices the call to its end.
+// match finds the operation.
 func (c *call) match() *refusal {
-	c.target = c.currentTarget()
+	refusal := c.findOperation()
+	if refusal == nil {
+		return nil
+	}
+	// A caller with a key can find the mistake in their log. Looking keys up is limited by address here too.
+	if limited := c.limitAddress(); limited != nil {
+		return limited
+	}
+	c.recogniseKey()
+	return refusal
+}
+
+func noSuchOperation() *refusal { return refuse(catalog.CodeNotFound, "No operation has that path.") }
+
+func (c *call) findOperation() *refusal {
 	c.path = c.r.URL.EscapedPath()
 	if !strings.HasPrefix(c.path, "/") {
 		return noSuchOperation()
@@ -18,7 +32,7 @@ func (c *call) match() *refusal {
 	found, err := c.target.Match(c.r.Method, c.path)
 	if wrongMethod, ok := errors.AsType[*catalog.MethodError](err); ok {
 		c.w.Header().Set("Allow", strings.Join(wrongMethod.Allowed, ", "))
-		return &refusal{status: http.StatusMethodNotAllowed, code: "method_not_allowed", message: "That path does not take this method."}
+		return refuse(catalog.CodeMethodNotAllowed, "That path does not take this method.")
 	}
 	if bad, ok := errors.AsType[*catalog.RequestError](err); ok {
 		return badRequest(bad)
@@ -57,5 +71,5 @@ func plainName(name string) string {
 }
 
 func ambiguous(message string) *refusal {
-	return badRequest(&catalog.RequestError{Code: catalog.CodeAmbiguousPath, Message: message})
+	return refuse(catalog.CodeAmbiguousPath, message)
 }

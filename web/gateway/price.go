@@ -1,9 +1,7 @@
 package gateway
 
 import (
-	"bytes"
 	"errors"
-	"fmt"
 
 	"farebox/billing/catalog"
 )
@@ -20,28 +18,12 @@ func (c *call) priceBuffered() int64 {
 	response := c.head()
 	response.Body = c.answerBody.bytes()
 	if encodings := encodingsOf(response.Header); len(encodings) > 0 && c.operation.ReadsResponseJSON() {
-		decoded := c.budgets.decoded.newBuffer(c.credential.AccountID)
+		decoded := c.budgets.decoded.newBuffer(c.account())
 		defer decoded.free()
-		response.Unreadable = c.decodeInto(decoded, encodings)
+		response.Unreadable = decodeInto(decoded, response.Body, encodings, c.untilTimeout)
 		response.Body = decoded.bytes()
 	}
 	return c.priceOf(response)
-}
-
-func (c *call) decodeInto(decoded *buffer, encodings []string) error {
-	plain, err := decode(bytes.NewReader(c.answerBody.bytes()), encodings)
-	if err != nil {
-		return err
-	}
-	defer plain.Close()
-	complete, err := decoded.fill(plain, -1, maxPricedAnswer, c.untilTimeout)
-	if err != nil {
-		return fmt.Errorf("the answer cannot be decoded: %w", err)
-	}
-	if !complete {
-		return errAnswerTooLarge
-	}
-	return nil
 }
 
 // priceOf is the answer's cost. If that cannot be read it is the hold, and the operator is told why.

@@ -25,30 +25,35 @@ func (c *call) quote() *refusal {
 	return nil
 }
 
-// readRequestBody buffers a body that is priced or small. Any other streams to the upstream.
+// readRequestBody buffers a body that is small, or that the price or the cache reads. Any other streams to the upstream.
 func (c *call) readRequestBody() *refusal {
 	length, limit := c.r.ContentLength, c.operation.MaxBody
 	priced := length != 0 && c.operation.ReadsRequestBody(c.r.Header)
 	if priced {
 		limit = min(limit, catalog.MaxPricedBody)
 	}
-	if length > limit {
+	buffered := limit
+	switch {
+	case length > limit:
 		return bodyTooLarge(limit)
-	}
-	if !priced && (length <= 0 || length > smallBody) {
+	case length == 0:
+		c.isBuffered = true
+		return nil
+	case priced:
+	case c.operation.Cache > 0:
+		buffered = min(limit, maxStoredBody)
+	case length < 0 || length > smallBody:
 		return nil
 	}
-	c.requestBody = c.budgets.requests.newBuffer(c.credential.AccountID)
-	complete, err := c.requestBody.fill(c.r.Body, length, limit, func() (context.Context, context.CancelFunc) {
-		return context.WithTimeout(c.life, memoryWait)
-	})
-	switch {
-	case errors.Is(err, errNoMemory):
-		return overloaded()
-	case err != nil:
-		return bodyBroken(err)
-	case !complete:
+	c.requestBody = c.budgets.requests.newBuffer(c.account())
+	var err error
+	if c.isBuffered, err = c.requestBody.fill(c.r.Body, length, buffered, c.briefly); err != nil {
+		return c.bodyFailed(err)
+	}
+	if !c.isBuffered && buffered == limit {
 		return bodyTooLarge(limit)
 	}
 	return nil
 }
+
+func (c *call) briefly() (context.Context, context.CancelFunc) { return context.WithTimeout(c.life, memoryWait) }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net/http"
 	"os"
-	"strconv"
 	"time"
 
 	"farebox/billing/catalog"
@@ -14,19 +13,26 @@ import (
 
 // refusal is an answer of Farebox's own, in place of the upstream's. It never costs anything.
 type refusal struct {
-	status  int
-	code    string
-	message string
-
-	retryAfter      time.Duration
-	creditsRequired int64
+	catalog.Refusal
 	// cause is for the operator alone.
 	cause error
+	// noBalance spares the account's figures from being read.
+	noBalance bool
 }
 
-func (c *call) refuse(r *refusal) {
+func refuse(code, message string) *refusal {
+	return &refusal{Refusal: catalog.Refusal{Code: code, Message: message}}
+}
+
+// withoutBalance is for a dead key, which learns nothing of its account, and for want of capacity.
+func (r *refusal) withoutBalance() *refusal {
+	r.noBalance = true
+	return r
+}
+
+func (c *call) sendRefusal(r *refusal) {
 	c.release()
-	c.outcome = r.code
+	c.outcome = r.Code
 	if r.cause != nil {
 		c.note(r.cause.Error())
 		c.warn("a call failed", r.cause)
@@ -34,54 +40,63 @@ func (c *call) refuse(r *refusal) {
 	if c.status != 0 {
 		panic(http.ErrAbortHandler) // the answer has begun, and only a broken connection can take that back
 	}
-	// A revoked key learns nothing of its account, and a refusal for want of capacity uses none.
-	if !c.hasBalance && c.credential != nil && r.status != http.StatusUnauthorized && r.status != http.StatusServiceUnavailable {
-		var err error
-		c.balance, err = c.Committer.Peek(c.credential.AccountID)
-		c.hasBalance = err == nil
+	if !r.noBalance {
+		c.learnStanding()
 	}
-	document := problem.Document{Status: r.status, Code: r.code, Detail: r.message}
-	if r.creditsRequired > 0 {
-		document.CreditsRequired, document.CreditsRemaining = &r.creditsRequired, &c.balance.Remaining
+	c.leavePlaces()
+	facts := c.facts(0, 0)
+	facts.Refusal = &r.Refusal
+	body := c.target.Dialect.Translate(facts)
+	c.prepare(facts)
+	if body != nil {
+		problem.WriteJSON(c.w, r.Status, "application/json", body)
+		return
 	}
-	if r.retryAfter > 0 {
-		c.w.Header().Set("Retry-After", strconv.FormatInt(problem.Seconds(r.retryAfter), 10))
+	document := problem.Document{Status: r.Status, Code: r.Code, Detail: r.Message, RequestID: c.idText}
+	if r.CreditsRequired > 0 {
+		document.CreditsRequired, document.CreditsRemaining = &r.CreditsRequired, &c.balance.Remaining
 	}
-	c.prepare(r.status, 0)
 	document.Write(c.w)
 }
 
-func noSuchOperation() *refusal {
-	return &refusal{status: http.StatusNotFound, code: "not_found", message: "No operation has that path."}
-}
-
-func badRequest(bad *catalog.RequestError) *refusal {
-	return &refusal{status: http.StatusBadRequest, code: bad.Code, message: bad.Message}
-}
+func badRequest(bad *catalog.RequestError) *refusal { return refuse(bad.Code, bad.Message) }
 
 func bodyTooLarge(limit int64) *refusal {
-	return &refusal{status: http.StatusRequestEntityTooLarge, code: "body_too_large",
-		message: fmt.Sprintf("The request's body can have at most %d bytes.", limit)}
+	return refuse(catalog.CodeBodyTooLarge, fmt.Sprintf("The request's body can have at most %d bytes.", limit))
 }
 
-func bodyBroken(err error) *refusal {
-	if errors.Is(err, os.ErrDeadlineExceeded) {
-		return &refusal{status: http.StatusRequestTimeout, code: "body_too_slow", message: "The request's body did not arrive in time."}
+// bodyFailed says what went wrong in reading the request's body.
+func (c *call) bodyFailed(err error) *refusal {
+	switch {
+	case errors.Is(err, errNoMemory):
+		return overloaded()
+	case errors.Is(err, errBodyTooLarge):
+		return bodyTooLarge(c.operation.MaxBody)
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return refuse(catalog.CodeBodyTooSlow, "The request's body did not arrive in time.")
+	default:
+		return refuse(catalog.CodeBodyIncomplete, "The request's body broke off or is malformed.")
 	}
-	return &refusal{status: http.StatusBadRequest, code: "body_incomplete", message: "The request's body broke off or is malformed."}
+}
+
+func failed(code, message string, cause error) *refusal {
+	r := refuse(code, message+" The call was not charged.")
+	r.cause = cause
+	return r
 }
 
 func upstreamTimedOut(cause error) *refusal {
-	return &refusal{status: http.StatusGatewayTimeout, code: "upstream_timeout", cause: cause,
-		message: "The API did not answer in time. The call was not charged."}
+	return failed(catalog.CodeUpstreamTimeout, "The API did not answer in time.", cause)
 }
 
 func unavailable(cause error) *refusal {
-	return &refusal{status: http.StatusServiceUnavailable, code: "unavailable", retryAfter: time.Second, cause: cause,
-		message: "The service is unavailable for the moment. The call was not charged."}
+	r := failed(catalog.CodeUnavailable, "The service is unavailable for the moment.", cause)
+	r.RetryAfter = time.Second
+	return r.withoutBalance()
 }
 
 func overloaded() *refusal {
-	return &refusal{status: http.StatusServiceUnavailable, code: "overloaded", retryAfter: time.Second,
-		message: "The service has too many calls at the moment. The call was not charged."}
+	r := failed(catalog.CodeOverloaded, "The service has too many calls at the moment.", nil)
+	r.RetryAfter = time.Second
+	return r.withoutBalance()
 }

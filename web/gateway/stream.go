@@ -6,11 +6,9 @@ import (
 	"errors"
 	"io"
 	"net/http"
-	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
-
-	"farebox/billing/catalog"
 )
 
 const (
@@ -32,6 +30,8 @@ type relay struct {
 	left int64
 	// events is nil unless the price reads them.
 	events   *eventLog
+	// recording is nil unless the call has an idempotency key.
+	recording *recording
 	deadline time.Time
 
 	// callerGone is set once a write fails; writing is the time spent waiting for the caller.
@@ -40,6 +40,7 @@ type relay struct {
 	// cutByCaller is set if the request's body broke, which takes the upstream's connection with it.
 	cutByCaller bool
 
+	paidEarly atomic.Bool
 	settled sync.Once
 	refusal *refusal
 }
@@ -55,9 +56,14 @@ func (c *call) stream() *refusal {
 			return refusal
 		}
 	}
+	c.keepPlaces(c.operation.StreamTimeout)
 	s := &relay{call: c, left: c.exchange.ContentLength, deadline: time.Now().Add(c.operation.StreamTimeout)}
 	defer time.AfterFunc(c.operation.StreamTimeout, func() { c.exchange.cancel(errStreamTooLong) }).Stop()
 	s.body = &source{call: c}
+	if c.claim != nil {
+		s.recording = &recording{body: c.budgets.answers.newBuffer(c.account())}
+		defer s.recording.free()
+	}
 	if c.operation.ReadsResponseEvents() && mediaType(c.exchange.Header) == eventStream {
 		s.events = new(eventLog)
 		if encodings := encodingsOf(c.exchange.Header); len(encodings) > 0 { // though we asked for none
@@ -95,8 +101,8 @@ func (s *source) Read(p []byte) (int, error) {
 }
 
 func (s *relay) run() *refusal {
-	s.copyAnswerHeaders()
-	s.prepare(s.exchange.StatusCode, s.expectedCost())
+	s.copyAnswerHeaders(s.exchange.Header)
+	s.prepare(s.facts(s.exchange.StatusCode, s.expectedCost()))
 	s.w.WriteHeader(s.status)
 	s.send(nil)
 	stopWatching := context.AfterFunc(s.r.Context(), s.callerLeft)
@@ -104,7 +110,11 @@ func (s *relay) run() *refusal {
 
 	last, err := s.pump()
 	broken := s.judge(err)
+	if err != nil {
+		s.recording.giveUp("it was cut short")
+	}
 	s.settleOnce(broken == nil)
+	s.leavePlaces()
 	if refusal := cmp.Or(broken, s.refusal); refusal != nil {
 		return refusal
 	}
@@ -114,9 +124,11 @@ func (s *relay) run() *refusal {
 	}
 	s.send(last)
 	s.copyTrailers()
-	setHeaders(s.w.Header(),
-		http.TrailerPrefix+"X-Credits-Used", strconv.FormatInt(s.charged, 10),
-		http.TrailerPrefix+"X-Credits-Remaining", strconv.FormatInt(s.balance.Remaining, 10))
+	final := make(http.Header)
+	s.target.Dialect.SetHeaders(final, s.facts(s.status, s.charged))
+	for name, values := range final {
+		s.w.Header()[http.TrailerPrefix+name] = values
+	}
 	return nil
 }
 
@@ -142,6 +154,7 @@ func (s *relay) pump() (last []byte, err error) {
 		if s.events != nil {
 			s.events.write(chunk[:n])
 		}
+		s.recording.write(chunk[:n])
 		if s.left -= int64(n); s.left == 0 {
 			return chunk[:n], nil
 		}
@@ -159,6 +172,7 @@ func (s *relay) pump() (last []byte, err error) {
 
 func (s *relay) send(part []byte) {
 	if s.callerGone {
+		s.callerLeft() // its recording may just have been given up
 		return
 	}
 	began := time.Now()
@@ -172,55 +186,4 @@ func (s *relay) send(part []byte) {
 	if s.callerGone = err != nil; s.callerGone {
 		s.callerLeft()
 	}
-}
-
-// callerLeft charges a stream whose price is known. One that is priced by its events runs on to its end.
-func (s *relay) callerLeft() {
-	if s.events == nil {
-		s.settleOnce(true)
-		cancel := s.exchange.cancel
-		time.AfterFunc(finishAfterLeaving, func() { cancel(errCallerLeft) })
-	}
-}
-
-// judge returns a refusal if the stream ended through no doing of the caller's, which makes it free.
-func (s *relay) judge(err error) *refusal {
-	s.cutByCaller = err != nil && s.upload.failure() != nil
-	if err == nil || s.cutByCaller || s.callerGone || s.r.Context().Err() != nil {
-		return nil
-	}
-	if errors.Is(context.Cause(s.exchange.ctx), errStreamTooLong) {
-		// An endless stream is paid for by its time limit. A download is, only if the caller was the slower side.
-		if isStream(s.exchange.Header) || s.writing > s.operation.StreamTimeout/2 {
-			return nil
-		}
-		return upstreamTimedOut(errStreamTooLong)
-	}
-	return s.upstreamFailed(err)
-}
-
-func (s *relay) settleOnce(delivered bool) {
-	s.settled.Do(func() {
-		var cost int64
-		if delivered {
-			cost = s.priceOf(s.seen())
-		}
-		s.refusal = s.settle(cost)
-	})
-}
-
-// seen is what a price can read of the stream.
-func (s *relay) seen() catalog.Response {
-	response := s.head()
-	switch {
-	case s.events != nil && s.cutByCaller:
-		response.Unreadable = errors.New("the caller cut the stream short")
-	case s.events != nil:
-		response.Events, response.Unreadable = s.events.all()
-	case isStream(response.Header):
-		response.Unreadable = errors.New("the answer is a stream")
-	default:
-		response.Unreadable = errAnswerTooLarge
-	}
-	return response
 }

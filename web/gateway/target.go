@@ -3,6 +3,7 @@ package gateway
 import (
 	"net/http"
 	"net/url"
+	"strings"
 
 	"farebox/billing/catalog/versions"
 )
@@ -14,6 +15,8 @@ type target struct {
 	// headers are added to every forwarded call, and host replaces its Host.
 	headers http.Header
 	host    string
+	// exposedHeaders are those that another site's script may read.
+	exposedHeaders string
 	// err says why this node cannot forward for the version.
 	err error
 }
@@ -27,6 +30,7 @@ func (g *Gateway) currentTarget() *target {
 	if t.headers, t.err = version.UpstreamHeaderValues(g.Getenv); t.err != nil {
 		g.Logger.Error("this node refuses calls until it is restarted with what the catalog needs", "version", version.Number, "error", t.err)
 	}
+	t.exposedHeaders = strings.Join(append(version.Dialect.HeaderNames(), "*"), ", ")
 	t.host = t.headers.Get("Host")
 	t.headers.Del("Host")
 	g.target.Store(t)

@@ -1,7 +1,10 @@
 package gateway
 
 import (
+	"bytes"
+	"crypto/sha256"
 	"errors"
+	"hash"
 	"io"
 	"net/http"
 	"sync"
@@ -15,7 +18,10 @@ var errBodyTooLarge = errors.New("the request's body is too large")
 // another goroutine, and may go on trying after the upstream has answered.
 type upload struct {
 	call *call
+	body io.Reader
 	room int64
+	// hash is nil unless the call has an idempotency key.
+	hash hash.Hash
 	// ended is io.EOF, or what went wrong on the caller's side.
 	ended atomic.Pointer[error]
 
@@ -27,7 +33,20 @@ func (c *call) newUpload() *upload {
 	c.readUntil(time.Now().Add(c.operation.Timeout))
 	// Otherwise the server would swallow the rest of the body as soon as the answer began.
 	_ = http.NewResponseController(c.w).EnableFullDuplex() // HTTP/2 always is
-	return &upload{call: c, room: c.operation.MaxBody}
+	u := &upload{call: c, body: io.MultiReader(bytes.NewReader(c.requestBody.bytes()), c.r.Body), room: c.operation.MaxBody}
+	if c.claim != nil {
+		u.hash = sha256.New()
+		u.body = io.TeeReader(u.body, u.hash)
+	}
+	return u
+}
+
+// sum is the hash of the body, or nil if the upstream answered before its end.
+func (u *upload) sum() []byte {
+	if u == nil || u.isUnfinished() {
+		return nil
+	}
+	return u.hash.Sum(nil)
 }
 
 func (u *upload) Read(p []byte) (int, error) {
@@ -36,7 +55,7 @@ func (u *upload) Read(p []byte) (int, error) {
 	if u.closed {
 		return 0, http.ErrBodyReadAfterClose
 	}
-	n, err := u.call.r.Body.Read(p)
+	n, err := u.body.Read(p)
 	if u.room -= int64(n); u.room < 0 {
 		n, err = 0, errBodyTooLarge
 	}

@@ -2,6 +2,7 @@
 package problem
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
 	"strconv"
@@ -24,20 +25,24 @@ type Document struct {
 	CreditsRemaining *int64              `json:"credits_remaining,omitempty"`
 }
 
-// Write sends the document. It takes the request id from the answer's header.
+// Write sends the document. If it has no request id, it takes that of the answer's header.
 func (d Document) Write(w http.ResponseWriter) {
-	header := w.Header()
-	d.Type, d.Title, d.RequestID = "about:blank", http.StatusText(d.Status), header.Get("X-Request-Id")
+	d.Type, d.Title, d.RequestID = "about:blank", http.StatusText(d.Status), cmp.Or(d.RequestID, w.Header().Get("X-Request-Id"))
 	body, _ := json.Marshal(d) // strings and integers
-	body = append(body, '\n')
-	header.Set("Content-Type", "application/problem+json")
+	WriteJSON(w, d.Status, "application/problem+json", append(body, '\n'))
+}
+
+// WriteJSON sends an error in any shape.
+func WriteJSON(w http.ResponseWriter, status int, contentType string, body []byte) {
+	header := w.Header()
+	header.Set("Content-Type", contentType)
 	header.Set("Content-Length", strconv.Itoa(len(body)))
 	header.Set("Cache-Control", "no-store")
 	header.Set("X-Content-Type-Options", "nosniff")
-	if d.Status == http.StatusUnauthorized {
+	if status == http.StatusUnauthorized {
 		header.Set("WWW-Authenticate", "Bearer")
 	}
-	w.WriteHeader(d.Status)
+	w.WriteHeader(status)
 	_, _ = w.Write(body) // there is no one to tell if the client has gone
 }
 

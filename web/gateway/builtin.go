@@ -1,0 +1,25 @@
+package gateway
+
+import (
+	"bytes"
+	"io"
+	"net/http"
+)
+
+// answerItself stands in for the upstream where the catalog gives the answer,
+// so that the call is priced, stored and logged like any other.
+func (c *call) answerItself() *refusal {
+	facts := c.facts(http.StatusOK, 0)
+	if c.operation.Answer.ReadsUsage {
+		var err error
+		if facts.Usage, err = c.Usage.CallsOf(c.exchange.ctx, c.account()); err != nil {
+			return unavailable(err)
+		}
+	}
+	body := c.operation.Answer.JSON(facts)
+	c.exchange.Response = &http.Response{
+		StatusCode: http.StatusOK, ContentLength: int64(len(body)), Body: io.NopCloser(bytes.NewReader(body)),
+		Header: http.Header{"Content-Type": {"application/json"}, "Cache-Control": {"no-store"}},
+	}
+	return nil
+}

@@ -1,0 +1,144 @@
+package gateway
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"net/http"
+	"time"
+
+	"farebox/billing/catalog"
+	"farebox/billing/ledger"
+)
+
+const (
+	maxIdempotencyKey = 255
+	claimLookupWait   = 3 * time.Second
+	// A duplicate looks at first often, since most calls are quick, and waits as long as the first call can run.
+	firstPoll, lastPoll = 10 * time.Millisecond, 250 * time.Millisecond
+	duplicateGrace      = 10 * time.Second
+)
+
+// replay answers a request that has been answered before under the same Idempotency-Key.
+func (c *call) replay() *refusal {
+	keys := c.r.Header["Idempotency-Key"]
+	if keys == nil || c.operation.Public {
+		return nil
+	}
+	if len(keys) > 1 || keys[0] == "" || len(keys[0]) > maxIdempotencyKey {
+		return refuse(catalog.CodeInvalidIdempotencyKey, "Send one Idempotency-Key of 1 to 255 characters.")
+	}
+	c.claim = &ledger.Claim{
+		KeyHash:     sha256.Sum256([]byte(keys[0])),
+		RequestHash: sha256.Sum256([]byte(c.r.Method + " " + c.path + "?" + c.r.URL.RawQuery)),
+		AfterRefund: !c.target.RefuseAfterRefund,
+	}
+	if c.isBuffered {
+		sum := sha256.Sum256(c.requestBody.bytes())
+		c.claim.BodyHash = sum[:]
+	}
+	return c.awaitClaim()
+}
+
+// awaitClaim answers or refuses the call by what became of the key's first, or finds the key free to take.
+func (c *call) awaitClaim() *refusal {
+	for pause := firstPoll; ; pause = min(2*pause, lastPoll) {
+		ctx, cancel := context.WithTimeout(c.life, claimLookupWait)
+		found, err := c.Ledger.FindClaim(ctx, c.account(), c.claim.KeyHash)
+		cancel()
+		switch {
+		case err != nil:
+			return unavailable(err)
+		case found.State == ledger.ClaimFree, found.State == ledger.ClaimRefunded && c.claim.AfterRefund:
+			return nil
+		case !c.isSameRequest(found):
+			return otherRequest()
+		case found.State == ledger.ClaimRefunded:
+			return refuse(catalog.CodeIdempotencyRefunded, "The first call with that Idempotency-Key was refunded. Use a new key to try again.")
+		case found.State == ledger.ClaimAnswered:
+			return c.replayAnswer(found)
+		}
+		if refusal := c.waitForFirst(pause); refusal != nil {
+			return refusal
+		}
+	}
+}
+
+func (c *call) waitForFirst(pause time.Duration) *refusal {
+	if time.Since(c.began) < c.operation.Timeout+duplicateGrace {
+		select {
+		case <-time.After(pause):
+			return c.recheckKey()
+		case <-c.life.Done():
+			return unavailable(errInterrupted)
+		case <-c.r.Context().Done():
+		}
+	}
+	r := refuse(catalog.CodeIdempotencyInProgress, "The first call with that Idempotency-Key is still running.")
+	r.RetryAfter = time.Second
+	return r
+}
+
+// recheckKey keeps a key that was revoked during a wait from getting the answer.
+func (c *call) recheckKey() *refusal {
+	if refusal := c.checkKey(); refusal != nil {
+		return refusal
+	}
+	return c.checkAccess()
+}
+
+// isSameRequest compares the bodies only if both are known yet.
+func (c *call) isSameRequest(found ledger.FoundClaim) bool {
+	return bytes.Equal(found.RequestHash, c.claim.RequestHash[:]) &&
+		(found.BodyHash == nil || c.claim.BodyHash == nil || bytes.Equal(found.BodyHash, c.claim.BodyHash))
+}
+
+func otherRequest() *refusal {
+	return refuse(catalog.CodeIdempotencyConflict, "That Idempotency-Key was used with another method, path, query or body.")
+}
+
+func (c *call) replayAnswer(found ledger.FoundClaim) *refusal {
+	if !c.isBuffered { // too large to keep, so it is hashed as it passes
+		c.upload = c.newUpload()
+		if _, err := io.Copy(io.Discard, c.upload); err != nil {
+			return c.bodyFailed(err)
+		}
+		if c.claim.BodyHash = c.upload.sum(); !c.isSameRequest(found) {
+			return otherRequest()
+		}
+	}
+	stored, err := decodeStored(found.Answer)
+	if err != nil {
+		return unavailable(err)
+	}
+	if why := stored.header.Get(noteOmitted); why != "" {
+		return refuse(catalog.CodeIdempotencyNotStored, fmt.Sprintf(
+			"The first call with that Idempotency-Key, %s, was answered with a %d and is not run or charged again. Its body was not stored: %s.",
+			found.RequestID, stored.status, why))
+	}
+	if err := c.adapt(&stored); err != nil {
+		c.note("It was replayed in its first encoding: " + err.Error())
+	}
+	c.replayed, c.outcome = true, "replayed"
+	c.note("The first call was " + found.RequestID.String() + ".")
+	return c.sendStored(stored)
+}
+
+// keepForReplay has the settlement store the answer, or why its body could not be.
+func (c *call) keepForReplay(body []byte, omitted string) {
+	if c.claim == nil || c.ticket == nil {
+		return
+	}
+	if len(body) > maxStoredBody {
+		omitted = omittedForSize
+	}
+	stored := c.storable(body)
+	if omitted != "" {
+		stored.header, stored.body = http.Header{noteOmitted: {omitted}}, nil
+	}
+	c.ticket.Keep(stored.encode(), c.upload.sum())
+}
+
+const omittedForSize = "it has more than 1 MiB"
