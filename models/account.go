@@ -1,10 +1,10 @@
 package models
 
 import (
-"encoding/json"
-"time"
+	"encoding/json"
+	"time"
 
-"github.com/shopspring/decimal"
+	"github.com/shopspring/decimal"
 )
 
 // AccountKind tells a person's account from an organization's.
@@ -28,7 +28,7 @@ type Account struct {
 	CreatedAt time.Time
 	ClosedAt  *time.Time
 	// Limits and CreditPrice override the catalog's.
-	Limits List[json.RawMessage]
+	Limits      List[json.RawMessage]
 	CreditPrice decimal.NullDecimal
 }
 

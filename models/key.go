@@ -1,10 +1,10 @@
 package models
 
 import (
-"encoding/json"
-"net/netip"
-"slices"
-"time"
+	"encoding/json"
+	"net/netip"
+	"slices"
+	"time"
 )
 
 // Key is an API key. The key itself is never stored.
@@ -25,18 +25,22 @@ type Key struct {
 
 // KeyOptions restrict a key. Each is nil for no restriction.
 type KeyOptions struct {
-	ExpiresAt *time.Time
-	Operations List[string]
-	AllowedIPs List[netip.Prefix] `gorm:"column:allowed_ips"`
-	DailyCreditCap *int64
+	ExpiresAt        *time.Time
+	Operations       List[string]
+	AllowedIPs       List[netip.Prefix] `gorm:"column:allowed_ips"`
+	DailyCreditCap   *int64
 	MonthlyCreditCap *int64
 }
 
 // HasExpired reports whether the key's time is over.
-func (o *KeyOptions) HasExpired(now time.Time) bool { return o.ExpiresAt != nil && !now.Before(*o.ExpiresAt) }
+func (o *KeyOptions) HasExpired(now time.Time) bool {
+	return o.ExpiresAt != nil && !now.Before(*o.ExpiresAt)
+}
 
 // AllowsOperation reports whether the key may call the operation.
-func (o *KeyOptions) AllowsOperation(name string) bool { return o.Operations == nil || slices.Contains(o.Operations, name) }
+func (o *KeyOptions) AllowsOperation(name string) bool {
+	return o.Operations == nil || slices.Contains(o.Operations, name)
+}
 
 // AllowsAddress reports whether the key may be used from the address.
 func (o *KeyOptions) AllowsAddress(address netip.Addr) bool {

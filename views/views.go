@@ -47,7 +47,7 @@ type Entry struct {
 type Key struct {
 	ID, Name, Display     string
 	CreatedAt, LastUsedAt time.Time
-	IsRevoked             bool
+	IsRevoked, IsExpired  bool
 	Calls, Credits        int64
 }
 

@@ -22,6 +22,9 @@ func mountHealth(e *echo.Echo, config Config) {
 		if config.DB.Pool.Ping(ctx) != nil {
 			return c.String(http.StatusServiceUnavailable, "the database is not answering\n")
 		}
+		if config.Redis != nil && !config.Redis.IsUp() { // still ready: every node would drop out together
+			return c.String(http.StatusOK, "ok, but Redis is down, so this node limits by itself\n")
+		}
 		return c.String(http.StatusOK, "ok\n")
 	})
 }

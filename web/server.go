@@ -13,6 +13,7 @@ import (
 	"farebox/billing/catalog/versions"
 	"farebox/billing/usage"
 	"farebox/models"
+	"farebox/models/redislink"
 	"farebox/web/adminapi"
 	"farebox/web/gateway"
 	"farebox/web/peer"
@@ -34,6 +35,8 @@ type Config struct {
 	// AdminToken opens the admin API. With none, nothing does.
 	AdminToken string
 	SecretKey  []byte
+	// Redis is nil if there is none.
+	Redis *redislink.Link
 	// IsStopping turns true when the node begins to shut down.
 	IsStopping func() bool
 }

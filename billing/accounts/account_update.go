@@ -20,10 +20,10 @@ type AccountChange struct {
 	OverageEnabled *bool
 	OverageCap     models.Override[int64]
 	// Allowance, Limits and CreditPrice override the catalog's.
-	Allowance models.Override[int64]
-	Limits models.Override[Limits]
+	Allowance   models.Override[int64]
+	Limits      models.Override[Limits]
 	CreditPrice models.Override[json.Number]
-	Suspended      *bool
+	Suspended   *bool
 }
 
 // UpdateAccount makes all of the change or none of it.

@@ -71,5 +71,8 @@ func (o *Operation) ReadsResponseJSON() bool { return o.price.reads.responseJSON
 // ReadsResponseEvents reports whether Price needs Response.Events.
 func (o *Operation) ReadsResponseEvents() bool { return o.price.reads.events }
 
+// PricedHeaders names the request's headers that the price reads.
+func (o *Operation) PricedHeaders() []string { return o.price.reads.headers }
+
 // NeedsWholeAnswer reports whether asking for a Range of the answer could dodge the price.
 func (o *Operation) NeedsWholeAnswer() bool { return o.price.needsWholeAnswer }

@@ -17,7 +17,7 @@ import (
 // warm makes the committer's next batch for the account start from its cache.
 func warm(committer *ledger.Committer, account models.ID) error {
 	for range ledger.QuietBatches + 2 {
-		if _, err := committer.Peek(account); err != nil {
+		if _, err := committer.Peek(ledger.Call{Account: account}); err != nil {
 			return err
 		}
 	}
@@ -33,7 +33,7 @@ func inOneBatch(t *testing.T, proxy *pgtest.Proxy, committer *ledger.Committer, 
 		if committer.Waiting() > 0 {
 			return true
 		}
-		running.Go(func() { _, _ = committer.Peek(account) })
+		running.Go(func() { _, _ = committer.Peek(ledger.Call{Account: account}) })
 		return false
 	})
 	for _, step := range steps {

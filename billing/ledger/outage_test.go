@@ -20,7 +20,7 @@ func TestACommitOfUnknownOutcomeHappensExactlyOnce(t *testing.T) {
 				ledgertest.Must(t, warm(committer, account))
 				if path == "locked" { // a book that another writer has changed is read under its lock for a while
 					ledgertest.Must(t, node.Update(account, func(b *ledger.Book) error { return b.SetOverageCap(new(int64(1))) }))
-					_, err := committer.Peek(account)
+					_, err := committer.Peek(node.Call(account))
 					ledgertest.Must(t, err)
 				}
 				call := node.Call(account)
@@ -98,8 +98,8 @@ func TestWhatACallerGaveUpOnIsUndone(t *testing.T) {
 			ledgertest.Equal(t, "error", test.step(committer, ticket, node.Call(account)), ledger.ErrUnavailable)
 			proxy.Restore()
 			ledgertest.Eventually(t, "it is undone", func() bool {
-				b, err := committer.Peek(account)
-				return err == nil && b.Held == test.held && b.Used == 0
+				b, err := committer.Peek(node.Call(account))
+				return err == nil && b.Balance.Held == test.held && b.Balance.Used == 0
 			})
 			ledgertest.Equal(t, "refunds", node.Int("SELECT count(*) FROM ledger_entries WHERE kind = 'refund'"), test.refunds)
 			node.Audit()
@@ -117,8 +117,8 @@ func TestAFreezeThatOutlastsTheConnectionChargesNothing(t *testing.T) {
 	ledgertest.Equal(t, "error", err, ledger.ErrUnavailable)
 	proxy.Restore()
 	ledgertest.Eventually(t, "the credits are back", func() bool {
-		b, err := committer.Peek(account)
-		return err == nil && b.Remaining == 100
+		b, err := committer.Peek(node.Call(account))
+		return err == nil && b.Balance.Remaining == 100
 	})
 	ledgertest.Charge(t, committer, node.Call(account), 2)
 	ledgertest.Equal(t, "used", node.Balance(account).Used, 2)

@@ -125,8 +125,9 @@ func (c *cluster) refund(call ledger.Call) {
 }
 
 func (c *cluster) balance() ledger.Balance {
-	seen, err := c.either().Peek(c.account)
+	receipt, err := c.either().Peek(c.node.Call(c.account))
 	c.must(err)
+	seen := receipt.Balance
 	if stored := c.node.Balance(c.account); seen != stored {
 		c.t.Fatalf("a committer sees %+v, and the database has %+v", seen, stored)
 	}

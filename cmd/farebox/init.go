@@ -12,6 +12,7 @@ import (
 const catalogFile = "farebox.yaml"
 
 type initCommand struct {
+	Preset   string `placeholder:"NAME" help:"Start from a ready-made catalog: ${presets}."`
 	Upstream string `placeholder:"URL" help:"The API to put Farebox in front of."`
 }
 
@@ -19,7 +20,14 @@ func (c *initCommand) Run() error {
 	if _, err := parseUpstream(c.Upstream); err != nil {
 		return err
 	}
-	if err := writeNew(catalogFile, catalog.Starter(c.Upstream)); err != nil {
+	source := catalog.Starter(c.Upstream)
+	if c.Preset != "" {
+		var err error
+		if source, err = catalog.Preset(c.Preset, c.Upstream); err != nil {
+			return err
+		}
+	}
+	if err := writeNew(catalogFile, source); err != nil {
 		return err
 	}
 	fmt.Printf("Wrote %s. Describe your API in it, then run:\n\n  farebox serve --catalog %[1]s\n", catalogFile)

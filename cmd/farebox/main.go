@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/alecthomas/kong"
+
+	"farebox/billing/catalog"
 )
 
 type commands struct {
@@ -49,6 +51,7 @@ func main() {
 
 func newParser() *kong.Kong {
 	return kong.Must(new(commands), kong.Name("farebox"), kong.DefaultEnvars("FAREBOX"),
+		kong.Vars{"presets": strings.Join(catalog.PresetNames(), ", ")},
 		kong.Description("Farebox turns an HTTP API into a paid product."), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
 }
 

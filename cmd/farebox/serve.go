@@ -11,11 +11,14 @@ import (
 	"runtime"
 	"syscall"
 
+	"github.com/redis/go-redis/v9/logging"
+
 	"farebox/cmd/internal/app"
 )
 
 func (s *serveCommand) Run(ctx context.Context) (err error) {
 	logger := s.logger()
+	logging.Disable() // go-redis would print every failed dial, past slog
 	dataConfig, err := s.config(logger)
 	if err != nil {
 		return err

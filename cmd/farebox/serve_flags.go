@@ -9,16 +9,21 @@ import (
 	"strings"
 	"time"
 
+	"farebox/billing/accounts"
 	"farebox/billing/catalog"
 	"farebox/cmd/internal/app"
+	"farebox/models/redislink"
 	"farebox/web/peer"
 )
 
 type serveCommand struct {
 	Listen   string `default:"127.0.0.1:8080" placeholder:"ADDRESS" help:"Where to listen (${default})."`
-	Catalog  string `placeholder:"FILE" help:"Apply this catalog, if it has changed since it was last applied."`
+	Catalog  string `placeholder:"FILE" xor:"catalog" help:"Apply this catalog, if it has changed since it was last applied."`
+	Preset   string `placeholder:"NAME" xor:"catalog" help:"Apply a ready-made catalog in the same way: ${presets}."`
 	Upstream string `placeholder:"URL" help:"Forward here, whatever the catalog says."`
 	dataFlags
+	RedisURL       string   `name:"redis-url" placeholder:"URL" help:"Share short limits and cached answers among nodes. Without it, each node keeps its own."`
+	CacheSize      uint16   `default:"32" placeholder:"MIB" help:"The most that cached answers may take, in MiB (${default})."`
 	PublicURL      string   `name:"public-url" placeholder:"URL" help:"Where browsers reach Farebox, such as https://example.com. Links are built from it."`
 	APIHost        string   `name:"api-host" placeholder:"HOST" help:"A host that serves only the operations, so that they may use paths such as /login."`
 	TrustedProxies []string `placeholder:"CIDR" help:"The proxies whose X-Forwarded-For is believed."`
@@ -46,9 +51,18 @@ func (s *serveCommand) nodeConfig() (config app.NodeConfig, err error) {
 	config = app.NodeConfig{
 		AdminToken: strings.TrimSpace(os.Getenv("FAREBOX_ADMIN_TOKEN")), SecretKey: os.Getenv("FAREBOX_SECRET_KEY"),
 		LogRetention: time.Duration(s.LogRetentionDays) * 24 * time.Hour, Getenv: os.LookupEnv,
+		RedisURL: s.RedisURL, CacheSize: int64(s.CacheSize) << 20,
 	}
 	if s.LogRetentionDays == 0 {
 		return config, errors.New("--log-retention-days must be at least 1")
+	}
+	if s.CacheSize == 0 {
+		return config, errors.New("--cache-size must be at least 1. Only operations with `cache` are cached")
+	}
+	if s.RedisURL != "" {
+		if err := redislink.CheckURL(s.RedisURL); err != nil {
+			return config, fmt.Errorf("--redis-url: %w", err)
+		}
 	}
 	if s.ShutdownTimeout < 0 {
 		return config, errors.New("--shutdown-timeout cannot be negative")
@@ -65,16 +79,29 @@ func (s *serveCommand) nodeConfig() (config app.NodeConfig, err error) {
 	if config.Proxies, err = peer.ParseProxies(s.TrustedProxies); err != nil {
 		return config, fmt.Errorf("--trusted-proxies: %w", err)
 	}
-	if s.Catalog != "" {
-		change, err := readCatalog(s.Catalog)
-		if err != nil {
-			return config, err
+	config.Catalog, err = s.catalogChange()
+	return config, err
+}
+
+// catalogChange is the catalog that the flags name, or nil.
+func (s *serveCommand) catalogChange() (named *accounts.CatalogChange, err error) {
+	var change accounts.CatalogChange
+	switch {
+	case s.Catalog != "":
+		change, err = readCatalog(s.Catalog)
+	case s.Preset != "":
+		var source []byte
+		if source, err = catalog.Preset(s.Preset, ""); err == nil {
+			change.Catalog, err = catalog.Parse(source)
 		}
-		change.AtStart = true
-		config.Catalog = &change
-		return config, inFile(s.Catalog, change.Catalog.CheckOwnRoutes(s.APIHost != ""))
+	default:
+		return named, nil
 	}
-	return config, nil
+	if err != nil {
+		return nil, err
+	}
+	change.AtStart = true
+	return &change, inFile(s.Catalog, change.Catalog.CheckOwnRoutes(s.APIHost != ""))
 }
 
 func (s *serveCommand) logger() *slog.Logger {

@@ -43,6 +43,11 @@ func printWelcome(out io.Writer, w app.Welcome, node app.NodeConfig, data app.Da
 	if data.DataDir != "" {
 		say("  Data       %s", data.DataDir)
 	}
+	if node.RedisURL == "" {
+		say("  Limits     kept by this node alone; --redis-url shares them among nodes")
+	} else {
+		say("  Limits     shared through Redis")
+	}
 	for _, note := range w.Notes {
 		say("\n%s", note)
 	}

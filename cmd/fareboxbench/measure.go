@@ -13,6 +13,7 @@ type result struct {
 	proxy, farebox side
 	postgresMemory int64
 	books          books
+	usedRedis      bool
 }
 
 // side is what one of the two servers did.
@@ -33,6 +34,12 @@ func measure(ctx context.Context, o options, s scenario) (*result, error) {
 		return nil, err
 	}
 	defer proxy.close()
+	redis, err := startRedis(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer redis.close()
+	o.ServeArgs = append([]string{"--redis-url", "redis://" + redis.address}, o.ServeArgs...)
 	node, err := startNode(ctx, o, "upstream: http://"+upstream.address+"\n"+s.catalog)
 	if err != nil {
 		return nil, err
@@ -68,7 +75,9 @@ func measure(ctx context.Context, o options, s scenario) (*result, error) {
 	if r.books, err = node.closeBooks(ctx); err != nil {
 		return nil, node.explain(err)
 	}
-	return r, nil
+	hasWindows, err := redis.hasWindows(ctx)
+	r.usedRedis = hasWindows && node.keptRedis()
+	return r, err
 }
 
 // all includes the warm-up, whose calls are charged like any others.

@@ -5,7 +5,6 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -68,12 +67,10 @@ func (n *node) launch(catalog string, serveArgs []string) error {
 	if err := errors.Join(os.Chmod(n.dir, 0o711), os.WriteFile(catalogPath, []byte(catalog), 0o600)); err != nil {
 		return err
 	}
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
+	var err error
+	if n.address, err = freeAddress(); err != nil {
 		return err
 	}
-	n.address = listener.Addr().String()
-	listener.Close()
 	log, err := os.OpenFile(n.logPath(), os.O_CREATE|os.O_WRONLY, 0o600)
 	if err != nil {
 		return err
@@ -126,6 +123,12 @@ func (n *node) stop() error {
 		return fmt.Errorf("farebox did not stop cleanly: %s", n.cmd.ProcessState)
 	}
 	return nil
+}
+
+// keptRedis reports whether farebox never fell back on limiting by itself.
+func (n *node) keptRedis() bool {
+	output, err := os.ReadFile(n.logPath())
+	return err == nil && !strings.Contains(string(output), "Redis is down")
 }
 
 // explain adds the end of farebox's output, which is about to be deleted.

@@ -11,13 +11,15 @@ type scenario struct {
 
 func fixedPrice() scenario {
 	return scenario{
-		name: "a fixed price",
+		name: "a fixed price, under a sliding window in Redis",
 		path: "/v1/search?q=snowman",
 		catalog: `name: Benchmark
 plans:
   bench:
     default: true
     credits: 1000000000
+    limits:
+      - {requests: 1000000000, per: minute}
 operations:
   search:
     match: GET /v1/search

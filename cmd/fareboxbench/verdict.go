@@ -48,6 +48,7 @@ func (r *result) verdict() error {
 	unless(metered.others == 0, "farebox gave %d answers other than 200, such as %d", metered.others, metered.lastOther)
 	unless(r.books.charges == metered.answers, "the ledger has %d charges for %d answers", r.books.charges, metered.answers)
 	unless(r.books.logRows == metered.answers, "the request log has %d rows for %d answers", r.books.logRows, metered.answers)
+	unless(r.usedRedis, "not every call was limited in Redis")
 	unless(r.books.durable, "fsync or synchronous_commit is off")
 	unless(r.books.audit == nil, "the audit failed: %w", r.books.audit)
 	return errors.Join(faults...)

@@ -6,7 +6,6 @@ import (
 	"net/url"
 
 	"github.com/redis/go-redis/v9"
-	"github.com/redis/go-redis/v9/logging"
 )
 
 // address is a parsed URL. Sentinel is set if it has master_name, and otherwise server is.
@@ -24,7 +23,6 @@ func CheckURL(text string) error {
 }
 
 func parseURL(text string) (a address, err error) {
-	logging.Disable() // the client would print every failed dial, past slog
 	parsed, err := url.Parse(text)
 	if err != nil { // its text would repeat the password
 		return a, errors.New("the Redis URL is malformed. Write it like redis://:password@127.0.0.1:6379/0, with the password percent-encoded")

@@ -13,20 +13,20 @@ import (
 )
 
 type accountJSON struct {
-	ID             models.ID          `json:"id"`
-	Name           string             `json:"name"`
-	Kind           models.AccountKind `json:"kind"`
-	Plan           *string            `json:"plan"`
-	Blocks         int64              `json:"blocks"`
-	OverageEnabled bool               `json:"overage_enabled"`
-	OverageCap     *int64             `json:"overage_cap"`
-	Allowance *int64 `json:"allowance"`
-	Limits accounts.Limits `json:"limits"`
-	CreditPrice decimal.NullDecimal `json:"credit_price"`
-	Suspended      bool               `json:"suspended"`
-	Credits        creditsJSON        `json:"credits"`
-	CreatedAt      time.Time          `json:"created_at"`
-	ClosedAt       *time.Time         `json:"closed_at"`
+	ID             models.ID           `json:"id"`
+	Name           string              `json:"name"`
+	Kind           models.AccountKind  `json:"kind"`
+	Plan           *string             `json:"plan"`
+	Blocks         int64               `json:"blocks"`
+	OverageEnabled bool                `json:"overage_enabled"`
+	OverageCap     *int64              `json:"overage_cap"`
+	Allowance      *int64              `json:"allowance"`
+	Limits         accounts.Limits     `json:"limits"`
+	CreditPrice    decimal.NullDecimal `json:"credit_price"`
+	Suspended      bool                `json:"suspended"`
+	Credits        creditsJSON         `json:"credits"`
+	CreatedAt      time.Time           `json:"created_at"`
+	ClosedAt       *time.Time          `json:"closed_at"`
 }
 
 type creditsJSON struct {

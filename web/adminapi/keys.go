@@ -22,12 +22,12 @@ type keyJSON struct {
 	CreatedAt  time.Time  `json:"created_at"`
 	RevokedAt  *time.Time `json:"revoked_at"`
 
-	ExpiresAt *time.Time `json:"expires_at"`
-	Operations []string `json:"operations"`
-	AllowedIPs []netip.Prefix `json:"allowed_ips"`
-	DailyCreditCap *int64 `json:"daily_credit_cap"`
-	MonthlyCreditCap *int64 `json:"monthly_credit_cap"`
-	Limits accounts.Limits `json:"limits"`
+	ExpiresAt        *time.Time      `json:"expires_at"`
+	Operations       []string        `json:"operations"`
+	AllowedIPs       []netip.Prefix  `json:"allowed_ips"`
+	DailyCreditCap   *int64          `json:"daily_credit_cap"`
+	MonthlyCreditCap *int64          `json:"monthly_credit_cap"`
+	Limits           accounts.Limits `json:"limits"`
 }
 
 func renderKey(key models.Key) keyJSON {

@@ -32,17 +32,17 @@ type Config struct {
 	DB        *models.DB
 	Catalogs  *versions.Store
 	Keyring   *accounts.Keyring
-	Ledger *ledger.Ledger
+	Ledger    *ledger.Ledger
 	Committer *ledger.Committer
-	Limiter ratelimit.Limiter
-	Cache *answercache.Cache
-	Usage *usage.Service
+	Limiter   ratelimit.Limiter
+	Cache     *answercache.Cache
+	Usage     *usage.Service
 	Log       *usage.Log
 	Logger    *slog.Logger
 
 	PublicURL string
-	Proxies peer.Proxies
-	APIHost peer.Host
+	Proxies   peer.Proxies
+	APIHost   peer.Host
 	// UpstreamOf says where a catalog's calls go.
 	UpstreamOf func(*versions.Version) *url.URL
 	// Getenv finds the variables that a catalog's upstream headers name.

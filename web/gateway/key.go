@@ -18,8 +18,8 @@ func (c *call) findKey() *refusal {
 
 // recogniseKey is for a call that needs no key. A working one still gets it the account's headers and a log row.
 func (c *call) recogniseKey() {
-	if c.requireKey() != nil {
-		c.credential = nil
+	if c.requireKey() != nil || c.credential.Suspended || !c.credential.AllowsAddress(c.client) {
+		c.credential, c.shortLimits, c.monthlyLimits = nil, nil, nil
 	}
 }
 

@@ -56,4 +56,6 @@ func (c *call) readRequestBody() *refusal {
 	return nil
 }
 
-func (c *call) briefly() (context.Context, context.CancelFunc) { return context.WithTimeout(c.life, memoryWait) }
+func (c *call) briefly() (context.Context, context.CancelFunc) {
+	return context.WithTimeout(c.life, memoryWait)
+}

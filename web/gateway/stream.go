@@ -29,10 +29,10 @@ type relay struct {
 	// left is the bytes still to come of a known length, or negative.
 	left int64
 	// events is nil unless the price reads them.
-	events   *eventLog
+	events *eventLog
 	// recording is nil unless the call has an idempotency key.
 	recording *recording
-	deadline time.Time
+	deadline  time.Time
 
 	// callerGone is set once a write fails; writing is the time spent waiting for the caller.
 	callerGone bool
@@ -41,8 +41,8 @@ type relay struct {
 	cutByCaller bool
 
 	paidEarly atomic.Bool
-	settled sync.Once
-	refusal *refusal
+	settled   sync.Once
+	refusal   *refusal
 }
 
 func (c *call) stream() *refusal {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"farebox/billing/catalog"
 	"farebox/models"
 	"farebox/views"
 	"farebox/web/problem"
@@ -41,7 +42,7 @@ func (s *Site) report(c echo.Context, err error) *models.Error {
 	}
 	switch public.Code {
 	case models.Throttled:
-		c.Response().Header().Set("Retry-After", strconv.FormatInt(problem.Seconds(public.RetryAfter), 10))
+		c.Response().Header().Set("Retry-After", strconv.FormatInt(catalog.WholeSeconds(public.RetryAfter), 10))
 	case models.Unavailable:
 		c.Response().Header().Set("Retry-After", "5")
 	}

@@ -60,7 +60,7 @@ func (p Portal) firstCall(ctx context.Context, actor accounts.Actor, account acc
 	}
 	keys, err := p.Accounts.Keys(ctx, actor, account.ID, models.PageRequest{})
 	return &views.FirstCall{
-		HasKey: slices.ContainsFunc(keys.Items, func(key models.Key) bool { return key.RevokedAt == nil }),
+		HasKey: slices.ContainsFunc(keys.Items, func(key models.Key) bool { return key.RevokedAt == nil && !key.HasExpired(p.Clock()) }),
 		Curl:   curlSample(p.Catalogs.Current().Catalog, p.APIURL, "$API_KEY"),
 	}, err
 }

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"net/http"
 	"strconv"
-	"time"
 
 	"farebox/models"
 )
@@ -45,9 +44,6 @@ func WriteJSON(w http.ResponseWriter, status int, contentType string, body []byt
 	w.WriteHeader(status)
 	_, _ = w.Write(body) // there is no one to tell if the client has gone
 }
-
-// Seconds rounds a wait up to whole seconds, so that waiting them out is enough.
-func Seconds(wait time.Duration) int64 { return int64((wait + time.Second - 1) / time.Second) }
 
 // StatusOf is the HTTP status of a kind of error.
 func StatusOf(code models.Code) int {

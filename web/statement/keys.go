@@ -43,7 +43,7 @@ func (r Reader) DescribeKeys(ctx context.Context, actor accounts.Actor, account 
 		use := thisMonth[key.ID]
 		rows[i] = views.Key{
 			ID: key.ID.String(), Name: key.Name, Display: key.Display, CreatedAt: key.CreatedAt,
-			IsRevoked: key.RevokedAt != nil, Calls: use.Calls, Credits: use.Credits,
+			IsRevoked: key.RevokedAt != nil, IsExpired: key.HasExpired(r.Clock()), Calls: use.Calls, Credits: use.Credits,
 		}
 		if last := cmp.Or(use.LastCallAt, earlier[key.ID].LastCallAt); last != nil {
 			rows[i].LastUsedAt = *last

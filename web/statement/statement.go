@@ -18,6 +18,7 @@ type Reader struct {
 	Accounts *accounts.Service
 	Usage    *usage.Service
 	Catalogs *versions.Store
+	Clock    models.Clock
 }
 
 // Account has the figures of the book's balance, as the headers and the admin API do.

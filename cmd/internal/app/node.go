@@ -41,6 +41,10 @@ type NodeConfig struct {
 	APIHost   peer.Host
 	Proxies   peer.Proxies
 
+	// RedisURL is empty to keep short limits and cached answers in this process.
+	RedisURL  string
+	CacheSize int64
+
 	AdminToken string
 	// SecretKey is 64 hex digits, or empty for the data directory's.
 	SecretKey    string
@@ -57,6 +61,7 @@ type Node struct {
 	logger    *slog.Logger
 	server    *http.Server
 	builtIn   *builtInUpstreams
+	shared    *shared
 	gateway   *gateway.Gateway
 	committer *ledger.Committer
 	log       *usage.Log
@@ -77,14 +82,17 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	if n.Welcome, err = d.prepare(ctx, config); err != nil {
 		return nil, err
 	}
-	if n.builtIn, err = startBuiltInUpstreams(n.logger); err != nil {
+	if n.shared, err = openShared(ctx, config, secretKey, n.logger); err != nil {
 		return nil, err
+	}
+	if n.builtIn, err = startBuiltInUpstreams(n.logger); err != nil {
+		return nil, errors.Join(err, n.shared.close())
 	}
 	n.scheduler, err = scheduler.Start(scheduler.Config{
 		DB: d.DB, Ledger: d.Ledger, Accounts: d.Accounts, Usage: d.Usage, Logger: n.logger, LogRetention: config.LogRetention,
 	})
 	if err != nil {
-		return nil, errors.Join(err, n.builtIn.close())
+		return nil, errors.Join(err, n.builtIn.close(), n.shared.close())
 	}
 	var watching context.Context
 	watching, n.stopWatching = context.WithCancel(context.WithoutCancel(ctx))
@@ -95,13 +103,14 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 
 	n.gateway = gateway.New(gateway.Config{
 		DB: d.DB, Catalogs: d.Catalogs, Keyring: d.Keyring, Committer: n.committer, Log: n.log, Logger: n.logger,
-		Proxies: config.Proxies, APIHost: config.APIHost, Getenv: config.Getenv,
+		Ledger: d.Ledger, Usage: d.Usage, Limiter: n.shared.limiter, Cache: n.shared.cache,
+		PublicURL: n.PublicURL.String(), Proxies: config.Proxies, APIHost: config.APIHost, Getenv: config.Getenv,
 		UpstreamOf: func(version *versions.Version) *url.URL { return n.builtIn.choose(version, config.Upstream) },
 	})
 	n.server = newServer(n.logger, web.NewHandler(web.Config{
 		DB: d.DB, Accounts: d.Accounts, Usage: d.Usage, Catalogs: d.Catalogs, Gateway: n.gateway, Logger: n.logger,
 		PublicURL: n.PublicURL, APIURL: n.APIURL, APIHost: config.APIHost, Proxies: config.Proxies,
-		AdminToken: config.AdminToken, SecretKey: secretKey, IsStopping: n.stopping.Load,
+		AdminToken: config.AdminToken, SecretKey: secretKey, IsStopping: n.stopping.Load, Redis: n.shared.link,
 	}))
 	failed := make(chan error, 1)
 	n.Failed = failed
@@ -149,5 +158,5 @@ func (n *Node) Stop(ctx context.Context) error {
 	err := n.scheduler.Stop(flush)
 	closing.Wait()
 	n.watchers.Wait()
-	return errors.Join(err, n.builtIn.close())
+	return errors.Join(err, n.builtIn.close(), n.shared.close())
 }

@@ -59,9 +59,7 @@ func (d *Data) secretKey(ctx context.Context, given string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	mac := hmac.New(sha256.New, key)
-	mac.Write([]byte("farebox secret key check"))
-	check := hex.EncodeToString(mac.Sum(nil))
+	check := derive(key, "farebox secret key check")
 	return key, d.DB.Write(ctx, func(tx *models.Tx) error {
 		stored, err := models.SettingSecretKeyCheck.SetOnce(tx, check)
 		if err == nil && stored != check {
@@ -69,6 +67,13 @@ func (d *Data) secretKey(ctx context.Context, given string) ([]byte, error) {
 		}
 		return err
 	})
+}
+
+// derive gives a value that stands for the key without revealing it.
+func derive(key []byte, purpose string) string {
+	mac := hmac.New(sha256.New, key)
+	mac.Write([]byte(purpose))
+	return hex.EncodeToString(mac.Sum(nil))
 }
 
 func (d *Data) readOrMakeKeyFile(ctx context.Context, path string) (string, error) {

@@ -64,7 +64,10 @@ func (s *Server) Restart() {
 	s.input = input
 	_, err = fmt.Fscan(output, &s.pid)
 	s.check(err)
-	s.await("Redis answers", func(ctx context.Context) bool { return s.Client.Ping(ctx).Err() == nil })
+	s.await("Redis answers", func(ctx context.Context) bool {
+		conn, err := net.Dial("tcp", s.Client.Options().Addr) // the client would log each refusal
+		return err == nil && conn.Close() == nil && s.Client.Ping(ctx).Err() == nil
+	})
 }
 
 // Kill ends the server at once.
