@@ -10,9 +10,10 @@ import (
 func soundResult() *result {
 	second := func(answers int64) round { return round{answers: answers, elapsed: time.Second} }
 	return &result{
-		proxy:   side{warmUp: second(50), rounds: []round{second(100), second(200), second(100)}},
-		farebox: side{warmUp: second(5), rounds: []round{second(90), second(80), second(10)}},
-		books:   books{charges: 185, logRows: 185, durable: true},
+		proxy:     side{warmUp: second(50), rounds: []round{second(100), second(200), second(100)}},
+		farebox:   side{warmUp: second(5), rounds: []round{second(90), second(80), second(10)}},
+		books:     books{charges: 185, logRows: 185, durable: true},
+		usedRedis: true,
 	}
 }
 
@@ -24,6 +25,7 @@ func TestTheVerdictNamesEachFault(t *testing.T) {
 		"184 charges for 185":     func(r *result) { r.books.charges-- },
 		"186 charges for 185":     func(r *result) { r.books.charges++ },
 		"184 rows for 185":        func(r *result) { r.books.logRows-- },
+		"limited in Redis":        func(r *result) { r.usedRedis = false },
 		"fsync":                   func(r *result) { r.books.durable = false },
 		"audit failed: off by 2":  func(r *result) { r.books.audit = errors.New("off by 2") },
 		"such as 503":             func(r *result) { r.farebox.warmUp.others, r.farebox.warmUp.lastOther = 1, 503 },
