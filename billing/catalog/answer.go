@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -22,7 +23,7 @@ func (o *Operation) noteAnswer(f *fields) {
 	if source == nil {
 		return
 	}
-	o.Answer = &Answer{source: source, ReadsUsage: source.mentions("usage.")}
+	o.Answer = &Answer{source: source, ReadsUsage: source.mentionsUsage()}
 	if source.kind == emptyNode {
 		f.problems.add(source.keyLine, "answer is empty", "Write the JSON to answer with, such as {remaining: $credits.remaining}.")
 	}
@@ -50,8 +51,10 @@ func (c *Catalog) readAnswers(d *decoder, everywhere vocabulary) {
 	}
 }
 
-func (n *node) mentions(text string) bool {
-	return strings.Contains(n.text, text) || slices.ContainsFunc(n.children, func(child *node) bool { return child.mentions(text) })
+var usageMention = regexp.MustCompile(`\$\{?\s*usage\.`)
+
+func (n *node) mentionsUsage() bool {
+	return usageMention.MatchString(strings.ReplaceAll(n.text, "$$", "")) || slices.ContainsFunc(n.children, (*node).mentionsUsage)
 }
 
 func (n *node) child(key string) *node {

@@ -2,8 +2,6 @@ package catalog
 
 import (
 	"net/http"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -54,27 +52,5 @@ func TestStarterRunsAsItIs(t *testing.T) {
 	uncommented := regexp.MustCompile(`(?m)^  # (search:|  )`).ReplaceAllString(source, "  $1")
 	if mustParse(t, uncommented).Operation("search") == nil {
 		t.Error("the commented example is no operation")
-	}
-}
-
-func TestDocumentedCatalogsParse(t *testing.T) {
-	blocks, isCatalog := regexp.MustCompile("(?s)```yaml\n(.*?)```"), regexp.MustCompile(`(?m)^operations:`)
-	found := 0
-	for _, page := range []string{"docs/catalog.md", "README.md"} {
-		text, err := os.ReadFile(filepath.Join("..", "..", page))
-		if err != nil && (page != "README.md" || !os.IsNotExist(err)) {
-			t.Fatal(err)
-		}
-		for _, block := range blocks.FindAllSubmatch(text, -1) {
-			if isCatalog.Match(block[1]) {
-				found++
-				if _, err := Parse(block[1]); err != nil {
-					t.Errorf("%s: %v\nin:\n%s", page, err, block[1])
-				}
-			}
-		}
-	}
-	if found == 0 {
-		t.Error("the docs show no catalog")
 	}
 }

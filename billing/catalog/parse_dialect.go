@@ -33,7 +33,9 @@ func (c *Catalog) readDialect(d *decoder, section *node, everywhere vocabulary) 
 				dialect.headers = nil
 			}
 			dialect.readHeaders(d, f.get("headers"), v)
-			dialect.readErrors(d, f.get("errors"), v, c.limitNames())
+			dialect.readErrors(d, f.get("errors"), v, map[string][]string{
+				CodeRateLimited: c.limitNames(Window, Bucket, InFlight), CodeQuotaExceeded: c.limitNames(Quota), CodeTooManyAddresses: c.limitNames(Addresses),
+			})
 		})
 	}
 	for _, header := range dialect.headers {
@@ -43,7 +45,7 @@ func (c *Catalog) readDialect(d *decoder, section *node, everywhere vocabulary) 
 }
 
 func (dialect *Dialect) readHeaders(d *decoder, section *node, v vocabulary) {
-	seen := map[string]bool{}
+	seen, defaults := map[string]bool{}, namesOf(defaultHeaders(), func(header [2]string) string { return header[0] })
 	for _, entry := range d.entries(section, maxDialectHeaders) {
 		header := dialectHeader{name: entry.key, canonical: http.CanonicalHeaderKey(entry.key)}
 		if err := checkAnswerHeader(header.canonical, seen); err != nil {
@@ -53,6 +55,9 @@ func (dialect *Dialect) readHeaders(d *decoder, section *node, v vocabulary) {
 		dialect.headers = slices.DeleteFunc(dialect.headers, func(h dialectHeader) bool { return h.canonical == header.canonical })
 		switch {
 		case entry.kind == scalarNode && entry.text == dropHeader:
+			if !slices.ContainsFunc(defaults, func(name string) bool { return strings.EqualFold(name, header.name) }) {
+				d.problems.add(entry.keyLine, entry.label()+" is not a default header, so it cannot be dropped", suggestion(header.name, defaults))
+			}
 			dialect.owned[header.canonical] = true
 			continue
 		case entry.kind == mappingNode:
@@ -87,10 +92,10 @@ func checkAnswerHeader(name string, seen map[string]bool) error {
 	return nil
 }
 
-func (dialect *Dialect) readErrors(d *decoder, section *node, v vocabulary, limitNames []string) {
+func (dialect *Dialect) readErrors(d *decoder, section *node, v vocabulary, limitsByCode map[string][]string) {
 	known := append([]string{"default"}, namesOf(RefusalKinds(), func(k RefusalKind) string { return k.Code })...)
 	for _, entry := range d.entries(section, maxDialectErrors) {
-		if err := checkErrorName(entry.key, known, limitNames); err != nil {
+		if err := checkErrorName(entry.key, known, limitsByCode); err != nil {
 			d.report(entry.keyLine, "errors", err)
 		}
 		var form errorForm
@@ -110,16 +115,20 @@ func (dialect *Dialect) readErrors(d *decoder, section *node, v vocabulary, limi
 	}
 }
 
-func checkErrorName(name string, codes, limitNames []string) error {
+func checkErrorName(name string, codes []string, limitsByCode map[string][]string) error {
 	code, limit, namesLimit := strings.Cut(name, ".")
 	if _, err := oneOf(codes...)(code); err != nil || !namesLimit {
 		return err
 	}
-	if !slices.Contains([]string{CodeRateLimited, CodeQuotaExceeded, CodeTooManyAddresses}, code) {
+	limitNames, fromLimit := limitsByCode[code]
+	if !fromLimit {
 		return &mistake{quoted(code) + " does not come from a limit", "Remove ." + clipped(limit, maxQuotedRunes) + "."}
 	}
-	_, err := oneOf(limitNames...)(limit)
-	return err
+	if !slices.Contains(limitNames, limit) {
+		return &mistake{"no limit that refuses with " + code + " is named " + quoted(limit), suggestion(code+"."+limit,
+			append(namesOf(limitNames, func(name string) string { return code + "." + name }), code))}
+	}
+	return nil
 }
 
 func parseRefusalStatus(text string) (int64, error) {

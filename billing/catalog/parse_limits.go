@@ -75,6 +75,10 @@ func (c *Catalog) readOperationLimits(f *fields, o *Operation) {
 	known := namesOf(c.Groups, func(g *Group) string { return g.Name })
 	for _, name := range readNames(f, "group", known, maxGroupsPerOperation) {
 		group := c.Group(name)
+		if o.Public && len(byIP(group.Limits)) == 0 {
+			f.problems.add(f.node.keyLine, f.node.label()+" is public, so the limits of the group "+quoted(name)+" would not apply to it",
+				"Give the group a limit by ip, or remove public.")
+		}
 		o.Groups = append(o.Groups, group)
 		o.owners = append(o.owners, groupOwner(name))
 		o.ipLimits = append(o.ipLimits, byIP(group.Limits)...)
