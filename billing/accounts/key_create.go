@@ -65,7 +65,7 @@ func (s *Service) CreateKey(ctx context.Context, actor Actor, id models.ID, inpu
 			if err := refuseRepeat(tx, id, input.FormID, key.Name); err != nil {
 				return err
 			}
-			if err := requireRoomForKey(tx, id, plans.Plan(book.Plan)); err != nil {
+			if err := requireRoomForKey(tx, actor, id, plans.Plan(book.Plan)); err != nil {
 				return err
 			}
 			key.AccountID = id
@@ -127,15 +127,25 @@ func refuseRepeat(tx *models.Tx, account models.ID, formID, name string) error {
 	return err
 }
 
-// requireRoomForKey bounds an account's working keys, since each brings limits of its own.
-func requireRoomForKey(tx *models.Tx, account models.ID, plan *catalog.Plan) error {
-	var working int64
-	err := tx.Model(&models.Key{}).Where("account_id = ? AND revoked_at IS NULL AND (expires_at IS NULL OR expires_at > ?)", account, tx.Now).
-		Count(&working).Error
-	if err == nil && working >= plan.MaxKeys {
-		err = models.Errorf(models.Conflict, "The account has all the working keys that its plan allows, %d. Revoke one first.", plan.MaxKeys)
+// newKeysFactor times a plan's max_keys is how many keys an account's members may make in a month.
+const newKeysFactor = 3
+
+// requireRoomForKey bounds an account's keys, since each brings limits of its own.
+// Revoking one and making another would otherwise start its monthly quota afresh without end.
+func requireRoomForKey(tx *models.Tx, actor Actor, account models.ID, plan *catalog.Plan) error {
+	var keys struct{ Working, ThisMonth int64 }
+	err := tx.Raw(`SELECT count(*) FILTER (WHERE revoked_at IS NULL AND (expires_at IS NULL OR expires_at > ?)) AS working,
+			count(*) FILTER (WHERE created_at >= ?) AS this_month
+		FROM api_keys WHERE account_id = ?`, tx.Now, models.MonthOf(tx.Now).Start(), account).Scan(&keys).Error
+	switch {
+	case err != nil:
+		return err
+	case keys.Working >= plan.MaxKeys:
+		return models.Errorf(models.Conflict, "The account has all the working keys that its plan allows, %d. Revoke one first.", plan.MaxKeys)
+	case keys.ThisMonth >= newKeysFactor*plan.MaxKeys && !actor.IsAdmin():
+		return models.Errorf(models.Conflict, "The account has made all the keys that its plan allows in a month, %d. An admin can make another.", keys.ThisMonth)
 	}
-	return err
+	return nil
 }
 
 // createKey gives the key its secret, and stores it.

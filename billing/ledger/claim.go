@@ -45,8 +45,9 @@ type FoundClaim struct {
 	State                 ClaimState
 	RequestID             models.ID
 	RequestHash, BodyHash []byte
-	// Answer is what Ticket.Keep was given, if the State is ClaimAnswered.
-	Answer []byte
+	// Answer is what Ticket.Keep was given, if the State is ClaimAnswered and it was not too large to be asked for.
+	Answer     []byte
+	AnswerSize int
 }
 
 // claimState works the state out from a row c, given in $1 the time before which keys are forgotten.
@@ -78,11 +79,12 @@ ON CONFLICT (account_id, key_hash) DO UPDATE SET request_id = excluded.request_i
 		WHERE account_id = $1 AND key_hash = $2 AND request_id = $3`
 )
 
-// FindClaim looks an idempotency key up.
-func (l *Ledger) FindClaim(ctx context.Context, account models.ID, keyHash [32]byte) (found FoundClaim, err error) {
-	err = l.db.Pool.QueryRow(ctx, `SELECT `+claimState+`, request_id, request_hash, body_hash, answer
-		FROM claims c WHERE account_id = $2 AND key_hash = $3`, l.db.Now().Add(-ClaimLifetime), account, keyHash[:]).
-		Scan(&found.State, &found.RequestID, &found.RequestHash, &found.BodyHash, &found.Answer)
+// FindClaim looks an idempotency key up, with its answer if that has at most room bytes.
+func (l *Ledger) FindClaim(ctx context.Context, account models.ID, keyHash [32]byte, room int) (found FoundClaim, err error) {
+	err = l.db.Pool.QueryRow(ctx, `SELECT `+claimState+`, request_id, request_hash, body_hash,
+			coalesce(octet_length(answer), 0), CASE WHEN octet_length(answer) <= $4 THEN answer END
+		FROM claims c WHERE account_id = $2 AND key_hash = $3`, l.db.Now().Add(-ClaimLifetime), account, keyHash[:], room).
+		Scan(&found.State, &found.RequestID, &found.RequestHash, &found.BodyHash, &found.AnswerSize, &found.Answer)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return FoundClaim{State: ClaimFree}, nil
 	}
@@ -95,6 +97,14 @@ func (l *Ledger) FindClaim(ctx context.Context, account models.ID, keyHash [32]b
 // Keep has the ticket's settlement store an answer for its idempotency key.
 // Without it, the key's call counts as refunded.
 func (t *Ticket) Keep(answer, bodyHash []byte) { t.answer, t.bodyHash = answer, bodyHash }
+
+// MaxStoredDaily bounds the bytes of the answers that are stored for one account in a day, in UTC.
+const MaxStoredDaily = 10 << 30
+
+func storedBytes(account models.ID) counterID { return counterID{account, "stored bytes/day"} }
+
+// HasRoom reports whether the account could still store answers when the ticket was issued.
+func (t *Ticket) HasRoom() bool { return t.hasRoom }
 
 type claimID struct {
 	account models.ID

@@ -84,6 +84,12 @@ func (c *Committer) Hold(call Call, credits int64, timeout time.Duration) (*Tick
 	return done.ticket, done.Receipt, err
 }
 
+// Withdraw gives back the monthly quota of a call that was admitted in that period, and then refused.
+func (c *Committer) Withdraw(call Call, period models.Month) (Receipt, error) {
+	done, err := c.await(&step{kind: withdrawStep, call: call, period: period}, c.holdWait)
+	return done.Receipt, err
+}
+
 // Extend exchanges a ticket for one that lasts timeout from now, as a stream needs.
 // The new ticket is nil if the hold had lapsed.
 func (c *Committer) Extend(ticket *Ticket, timeout time.Duration) (*Ticket, Receipt, error) {

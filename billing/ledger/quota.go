@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"farebox/billing/catalog"
+	"farebox/models"
 )
 
 // QuotaError refuses a call that a monthly limit has no room for.
@@ -68,11 +69,11 @@ func (b *Book) Admit(now time.Time, call Call, credits int64) (hold Hold, err er
 	return hold, nil
 }
 
-// unadmit gives back the quota of a call that was never forwarded. Its address stays known.
-func (b *Book) unadmit(call Call, hold Hold) {
+// unadmit gives back the quota of a call that was refused after all. Its address stays known.
+func (b *Book) unadmit(call Call, period models.Month) {
 	for _, limit := range call.Monthly {
 		if limit.Meter == catalog.Quota {
-			b.count(call.counterOf(limit), dayOf(hold.Period.Start()), -1)
+			b.count(call.counterOf(limit), dayOf(period.Start()), -1)
 		}
 	}
 }

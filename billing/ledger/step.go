@@ -3,6 +3,8 @@ package ledger
 import (
 	"sync/atomic"
 	"time"
+
+	"farebox/models"
 )
 
 type stepKind uint8
@@ -12,6 +14,7 @@ const (
 	placeStep
 	extendStep
 	settleStep
+	withdrawStep
 )
 
 // step is one thing that a call asks of the committer.
@@ -22,6 +25,8 @@ type step struct {
 	lifetime time.Duration
 	// ticket is the hold to extend or settle.
 	ticket *Ticket
+	// period is the one in which a call to withdraw was admitted.
+	period models.Month
 	// counters are those that the step reads.
 	counters []counterID
 
@@ -57,6 +62,7 @@ type Ticket struct {
 	used atomic.Bool
 	// unforwarded marks a hold whose call gave up before it learnt of it.
 	unforwarded      bool
+	hasRoom          bool
 	answer, bodyHash []byte
 }
 
@@ -90,6 +96,9 @@ func (s *step) apply(now time.Time, d *draft, isOpen func(*holdRow) bool, claims
 		if s.kind == placeStep && !s.isAbandoned() {
 			s.err = s.admit(now, d, claims)
 		}
+		if s.kind == withdrawStep {
+			d.unadmit(s.call, s.period)
+		}
 		s.result.Counts = d.MonthlyCounts(s.call)
 	case t.row != nil && !isOpen(t.row):
 		s.result.Lapsed = true
@@ -99,7 +108,7 @@ func (s *step) apply(now time.Time, d *draft, isOpen func(*holdRow) bool, claims
 		d.removeHold(t.hold, t.row)
 		d.Release(now, t.hold)
 		if t.unforwarded {
-			d.unadmit(s.call, t.hold)
+			d.unadmit(s.call, t.hold.Period)
 		}
 		d.changeClaim(endClaim, s.call, nil, nil, !t.unforwarded)
 	case s.kind == extendStep:
@@ -111,6 +120,7 @@ func (s *step) apply(now time.Time, d *draft, isOpen func(*holdRow) bool, claims
 		charge := d.Settle(now, s.call, t.hold, s.credits)
 		s.result.Charged, s.result.Shortfall = -charge.Credits, charge.Shortfall
 		d.changeClaim(endClaim, s.call, t.answer, t.bodyHash, true)
+		d.count(storedBytes(d.Account), dayOf(now), int64(len(t.answer)))
 	}
 	s.result.Balance = d.Balance()
 }
@@ -131,6 +141,7 @@ func (s *step) issueTicket(now time.Time, d *draft, hold Hold) {
 	s.result.ticket = &Ticket{
 		call: s.call, hold: hold, row: d.storeHold(now, hold, s.call.KeyID, s.lifetime),
 		deadline: time.Now().Add(s.lifetime),
+		hasRoom:  s.call.Claim != nil && d.counted(storedBytes(d.Account), dayOf(now)) < MaxStoredDaily,
 	}
 }
 
@@ -138,6 +149,9 @@ func (s *step) issueTicket(now time.Time, d *draft, hold Hold) {
 func (s *step) noteCounters() {
 	if s.ticket == nil || s.ticket.unforwarded {
 		s.counters = s.call.monthlyCounters()
+	}
+	if s.kind != peekStep && s.call.Claim != nil {
+		s.counters = append(s.counters, storedBytes(s.call.Account))
 	}
 	if s.kind != peekStep && s.call.Caps.any() {
 		s.counters = append(s.counters, spending{key: s.call.KeyID}.counters()...)

@@ -40,13 +40,13 @@ type failure struct {
 }
 
 // Open connects to the URL. It fails only if that is malformed: a Redis that is down is waited for.
-// Namespace keeps the keys apart from those of other installations.
-func Open(ctx context.Context, url, namespace string, logger *slog.Logger) (*Link, error) {
+// Namespace keeps the keys apart from those of other installations, and purpose names the link in the log.
+func Open(ctx context.Context, url, namespace, purpose string, logger *slog.Logger) (*Link, error) {
 	address, err := parseURL(url)
 	if err != nil {
 		return nil, err
 	}
-	l := &Link{address: address, prefix: "farebox:" + namespace + ":", logger: logger, failed: make(chan failure, 1)}
+	l := &Link{address: address, prefix: "farebox:" + namespace + ":", logger: logger.With("for", purpose), failed: make(chan failure, 1)}
 	err = l.connect(ctx)
 	ctx, l.stop = context.WithCancel(context.WithoutCancel(ctx))
 	if err != nil {
@@ -79,7 +79,7 @@ func (l *Link) Use(run func(context.Context, redis.UniversalClient) error) bool 
 }
 
 func (l *Link) warn(err error) {
-	l.logger.Error("Redis is down, so this node limits and caches by itself until it is back", "error", err)
+	l.logger.Error("Redis is down, so this node keeps its own until it is back", "error", err)
 }
 
 func (l *Link) keepConnected(ctx context.Context) {

@@ -4,7 +4,6 @@ package answercache
 import (
 	"context"
 	"crypto/sha256"
-	"errors"
 	"strconv"
 	"time"
 
@@ -17,6 +16,9 @@ import (
 // DefaultSize is the bytes that a cache holds unless the operator says otherwise.
 const DefaultSize = 32 << 20
 
+// maxAtOnce bounds the commands that a node has under way in Redis.
+const maxAtOnce = 8
+
 // entryOverhead is roughly what an entry takes beside its value.
 const entryOverhead = 200
 
@@ -27,6 +29,7 @@ type Key [sha256.Size]byte
 type Cache struct {
 	link     *redislink.Link
 	size     int64
+	turns    chan struct{}
 	get, put *redis.Script
 	local    *otter.Cache[Key, localEntry]
 }
@@ -38,7 +41,7 @@ type localEntry struct {
 
 // New returns a cache of at most size bytes. The link may be nil.
 func New(link *redislink.Link, size int64) *Cache {
-	return &Cache{link: link, size: size, get: redis.NewScript(getScript), put: redis.NewScript(putScript),
+	return &Cache{link: link, size: size, turns: make(chan struct{}, maxAtOnce), get: redis.NewScript(getScript), put: redis.NewScript(putScript),
 		local: otter.Must(&otter.Options[Key, localEntry]{
 			MaximumWeight:    uint64(size),
 			Weigher:          func(_ Key, entry localEntry) uint32 { return uint32(len(entry.value) + entryOverhead) },
@@ -46,25 +49,38 @@ func New(link *redislink.Link, size int64) *Cache {
 		})}
 }
 
-// Get returns the value, or nil. The caller must not change it.
-func (c *Cache) Get(key Key) (value []byte) {
-	if c.link != nil && c.link.Use(func(ctx context.Context, client redis.UniversalClient) error {
-		text, err := c.get.Run(ctx, client, c.shardKeys(key), key[:]).Text()
-		if errors.Is(err, redis.Nil) {
-			return nil
+// Get returns the value, which the caller must not change, or nil. If that would take more than
+// room bytes of new memory, it returns instead how many.
+func (c *Cache) Get(key Key, room int) (value []byte, needs int) {
+	if c.inRedis(func(ctx context.Context, client redis.UniversalClient) error {
+		reply, err := c.get.Run(ctx, client, c.shardKeys(key), key[:], room).Result()
+		switch reply := reply.(type) {
+		case string:
+			value = []byte(reply)
+		case int64:
+			needs = int(reply)
 		}
-		value = []byte(text)
 		return err
 	}) {
-		return value
+		return value, needs
 	}
 	entry, _ := c.local.GetIfPresent(key)
-	return entry.value
+	return entry.value, 0
+}
+
+// inRedis waits its turn before the link's time-out starts, so that a crowd is not taken for an outage.
+func (c *Cache) inRedis(run func(context.Context, redis.UniversalClient) error) bool {
+	if c.link == nil {
+		return false
+	}
+	c.turns <- struct{}{}
+	defer func() { <-c.turns }()
+	return c.link.Use(run)
 }
 
 // Put keeps the value for that long, unless it must make room for others sooner.
 func (c *Cache) Put(key Key, value []byte, life time.Duration) {
-	if c.link == nil || !c.link.Use(func(ctx context.Context, client redis.UniversalClient) error {
+	if !c.inRedis(func(ctx context.Context, client redis.UniversalClient) error {
 		return c.put.Run(ctx, client, c.shardKeys(key), key[:], value, life.Milliseconds(), c.size/shards, entryOverhead).Err()
 	}) {
 		c.local.Set(key, localEntry{value, life})
@@ -85,7 +101,9 @@ local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)`
 
 const getScript = nowInMillis + `
-if (tonumber(redis.call('ZSCORE', KEYS[2], ARGV[1])) or 0) <= now then return false end
+if (tonumber(redis.call('ZSCORE', KEYS[2], ARGV[1])) or 0) <= now then return 0 end
+local size = redis.call('HSTRLEN', KEYS[1], ARGV[1])
+if size == 0 or size > tonumber(ARGV[2]) then return size end
 return redis.call('HGET', KEYS[1], ARGV[1])`
 
 const putScript = nowInMillis + `

@@ -16,9 +16,18 @@ const size = 1 << 20
 
 func keyOf(name any) Key { return sha256.Sum256(fmt.Append(nil, name)) }
 
+// get asks with little room first, as the gateway does.
+func get(cache *Cache, key Key) []byte {
+	value, needs := cache.Get(key, 100)
+	if needs > 0 {
+		value, _ = cache.Get(key, needs)
+	}
+	return value
+}
+
 func open(t *testing.T, url string) *Cache {
 	t.Helper()
-	link, err := redislink.Open(t.Context(), url, "test", slog.New(slog.DiscardHandler))
+	link, err := redislink.Open(t.Context(), url, "test", "cached answers", slog.New(slog.DiscardHandler))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -43,12 +52,12 @@ func TestACacheKeepsValuesUntilTheyEndAndWithinItsSize(t *testing.T) {
 			cache.Put(keyOf("long"), []byte("old"), time.Hour)
 			cache.Put(keyOf("long"), []byte("new\x00"), time.Hour)
 			cache.Put(keyOf("short"), []byte("soon gone"), 50*time.Millisecond)
-			for deadline := time.Now().Add(time.Minute); cache.Get(keyOf("short")) != nil; time.Sleep(10 * time.Millisecond) {
+			for deadline := time.Now().Add(time.Minute); get(cache, keyOf("short")) != nil; time.Sleep(10 * time.Millisecond) {
 				if time.Now().After(deadline) {
 					t.Fatal("a value outlived its time")
 				}
 			}
-			if got := cache.Get(keyOf("long")); string(got) != "new\x00" {
+			if got := get(cache, keyOf("long")); string(got) != "new\x00" {
 				t.Errorf("got %q", got)
 			}
 
@@ -58,7 +67,7 @@ func TestACacheKeepsValuesUntilTheyEndAndWithinItsSize(t *testing.T) {
 			cache.local.CleanUp()
 			kept := 0
 			for i := range 400 {
-				kept += len(cache.Get(keyOf(i)))
+				kept += len(get(cache, keyOf(i)))
 			}
 			if kept > size || kept < size/2 {
 				t.Errorf("a cache of %d bytes keeps %d", size, kept)
@@ -75,10 +84,10 @@ func TestNodesShareTheCacheAndKeepTheirOwnWhileRedisIsDown(t *testing.T) {
 	server := redistest.Start(t)
 	a, b := open(t, server.URL), open(t, server.URL)
 	a.Put(keyOf(1), []byte("shared"), time.Hour)
-	shared := b.Get(keyOf(1))
+	shared := get(b, keyOf(1))
 	server.Kill()
 	a.Put(keyOf(2), []byte("own"), time.Hour)
-	if got := fmt.Sprintf("%s, %s, %s", shared, a.Get(keyOf(2)), b.Get(keyOf(2))); got != "shared, own, " {
+	if got := fmt.Sprintf("%s, %s, %s", shared, get(a, keyOf(2)), get(b, keyOf(2))); got != "shared, own, " {
 		t.Errorf("got %q", got)
 	}
 }

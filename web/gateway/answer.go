@@ -22,13 +22,15 @@ func (c *call) answer() *refusal {
 		return c.stream()
 	}
 	body, cost := c.answerBody.bytes(), c.priceBuffered()
-	if cost > 0 || c.exchange.StatusCode/100 == 2 {
-		c.keepForReplay(body, "")
+	if c.claim != nil && c.succeeded(cost) {
+		c.keepForReplay(c.storable(body), "")
 	}
 	if refusal := c.settle(cost); refusal != nil {
 		return refusal
 	}
-	c.cacheAnswer(body)
+	if c.succeeded(cost) {
+		c.cacheAnswer(body)
+	}
 	c.send(c.exchange.StatusCode, c.exchange.Header, body)
 	if c.hasTrailers() {
 		_ = http.NewResponseController(c.w).Flush() // trailers need a chunked body

@@ -21,7 +21,13 @@ func (c *call) useCache() *refusal {
 		return nil
 	}
 	c.cacheKey = c.keyInCache()
-	encoded := c.Cache.Get(c.cacheKey)
+	encoded, needs := c.Cache.Get(c.cacheKey, c.roomForStored())
+	if needs > 0 {
+		if refusal := c.makeRoomForStored(needs); refusal != nil {
+			return refusal
+		}
+		encoded, _ = c.Cache.Get(c.cacheKey, c.roomForStored())
+	}
 	if encoded == nil {
 		return nil
 	}
@@ -29,8 +35,27 @@ func (c *call) useCache() *refusal {
 	if err != nil || stored.header.Get(noteVariant) != c.variant(stored.header) || c.adapt(&stored) != nil {
 		return nil //nolint:nilerr // a miss
 	}
+	if refusal := c.claimForHit(stored); refusal != nil || c.status != 0 {
+		return refusal
+	}
 	c.cacheState, c.outcome = "HIT", "cached"
 	return c.sendStored(stored)
+}
+
+// claimForHit stores the answer under the call's idempotency key too, which outlasts the cache.
+func (c *call) claimForHit(stored storedAnswer) *refusal {
+	if c.claim == nil {
+		return nil
+	}
+	free := c.ledgerCall()
+	free.Monthly = nil
+	if refusal := c.admit(free, 0); refusal != nil || c.status != 0 {
+		return refusal
+	}
+	c.keepForReplay(stored, "")
+	refusal := c.settle(0)
+	c.hasBalance = false // to be read again, with the monthly counts
+	return refusal
 }
 
 func (c *call) isCacheable() bool {

@@ -44,6 +44,7 @@ func (c *call) finish() {
 	c.exchange.close()
 	c.upload.close()
 	c.requestBody.free()
+	c.storedRoom.free()
 	c.answerBody.free()
 }
 
@@ -85,6 +86,9 @@ type call struct {
 	// cacheState is "HIT" or "MISS" if the call has a cacheKey.
 	cacheState string
 	cacheKey   answercache.Key
+
+	// storedRoom stands for the memory of a large answer that was fetched from either.
+	storedRoom *buffer
 
 	// ticket is the open hold, or nil.
 	ticket *ledger.Ticket

@@ -110,6 +110,7 @@ func (c *call) upstreamFailed(err error) *refusal {
 	}
 	switch broken := c.upload.failure(); {
 	case broken != nil:
+		c.withdraw()
 		return c.bodyFailed(broken)
 	case errors.Is(err, errInterrupted):
 		return unavailable(err)

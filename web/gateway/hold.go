@@ -19,8 +19,12 @@ func (c *call) hold() *refusal {
 		c.learnStanding()
 		return nil
 	}
+	return c.admit(c.ledgerCall(), c.price.Reserve)
+}
+
+func (c *call) admit(asked ledger.Call, credits int64) *refusal {
 	for {
-		ticket, receipt, err := c.Committer.Hold(c.ledgerCall(), c.price.Reserve, c.operation.Timeout)
+		ticket, receipt, err := c.Committer.Hold(asked, credits, c.operation.Timeout)
 		if !errors.Is(err, ledger.ErrClaimed) {
 			c.ticket = ticket
 			return c.admitted(receipt, err)
@@ -72,6 +76,15 @@ func outOfCredits(short *ledger.ShortError, balance ledger.Balance) *refusal {
 		r.Message += " Its overage cap for this month allows no more."
 	}
 	return r
+}
+
+// withdraw gives back the quota of a call that is refused for its body after it was admitted.
+func (c *call) withdraw() {
+	if len(c.monthlyLimits) > 0 && !c.operation.Public && c.status == 0 {
+		if receipt, err := c.Committer.Withdraw(c.ledgerCall(), c.balance.Period); err == nil {
+			c.monthlyCounts = receipt.Counts
+		}
+	}
 }
 
 // learnStanding is for the headers of an answer that places no hold. It takes nothing.

@@ -25,7 +25,7 @@ func (c *call) quote() *refusal {
 	return nil
 }
 
-// readRequestBody buffers a body that is small, or that the price or the cache reads. Any other streams to the upstream.
+// readRequestBody buffers a body that is small, or that the price, the cache or a replay reads. Any other streams to the upstream.
 func (c *call) readRequestBody() *refusal {
 	length, limit := c.r.ContentLength, c.operation.MaxBody
 	priced := length != 0 && c.operation.ReadsRequestBody(c.r.Header)
@@ -40,7 +40,7 @@ func (c *call) readRequestBody() *refusal {
 		c.isBuffered = true
 		return nil
 	case priced:
-	case c.operation.Cache > 0:
+	case c.operation.Cache > 0 || c.r.Header["Idempotency-Key"] != nil:
 		buffered = min(limit, maxStoredBody)
 	case length < 0 || length > smallBody:
 		return nil

@@ -43,10 +43,10 @@ func (c *call) replay() *refusal {
 }
 
 // awaitClaim answers or refuses the call by what became of the key's first, or finds the key free to take.
-func (c *call) awaitClaim() *refusal {
+func (c *call) awaitClaim() (refused *refusal) {
 	for pause := firstPoll; ; pause = min(2*pause, lastPoll) {
 		ctx, cancel := context.WithTimeout(c.life, claimLookupWait)
-		found, err := c.Ledger.FindClaim(ctx, c.account(), c.claim.KeyHash)
+		found, err := c.Ledger.FindClaim(ctx, c.account(), c.claim.KeyHash, c.roomForStored())
 		cancel()
 		switch {
 		case err != nil:
@@ -57,11 +57,15 @@ func (c *call) awaitClaim() *refusal {
 			return otherRequest()
 		case found.State == ledger.ClaimRefunded:
 			return refuse(catalog.CodeIdempotencyRefunded, "The first call with that Idempotency-Key was refunded. Use a new key to try again.")
-		case found.State == ledger.ClaimAnswered:
+		case found.State == ledger.ClaimRunning:
+			refused = c.waitForFirst(pause)
+		case found.Answer == nil:
+			refused = c.makeRoomForStored(found.AnswerSize)
+		default:
 			return c.replayAnswer(found)
 		}
-		if refusal := c.waitForFirst(pause); refusal != nil {
-			return refusal
+		if refused != nil {
+			return refused
 		}
 	}
 }
@@ -126,15 +130,23 @@ func (c *call) replayAnswer(found ledger.FoundClaim) *refusal {
 	return c.sendStored(stored)
 }
 
+// succeeded reports whether an answer is one to keep. A call whose hold goes back counts as refunded, whatever its status.
+func (c *call) succeeded(cost int64) bool {
+	return cost > 0 || (c.price.Reserve == 0 && c.exchange.StatusCode/100 == 2)
+}
+
 // keepForReplay has the settlement store the answer, or why its body could not be.
-func (c *call) keepForReplay(body []byte, omitted string) {
-	if c.claim == nil || c.ticket == nil {
+func (c *call) keepForReplay(stored storedAnswer, omitted string) {
+	switch {
+	case c.ticket == nil:
 		return
-	}
-	if len(body) > maxStoredBody {
+	case len(stored.body) > maxStoredBody:
 		omitted = omittedForSize
+	case c.upload.isUnfinished():
+		omitted = "it came before the end of the request's body, so a retry cannot be told from another request"
+	case !c.ticket.HasRoom():
+		omitted = "the account has stored its 10 GiB of answers for the day"
 	}
-	stored := c.storable(body)
 	if omitted != "" {
 		stored.header, stored.body = http.Header{noteOmitted: {omitted}}, nil
 	}

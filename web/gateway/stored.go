@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"fmt"
+	"math"
 	"net/http"
 	"net/textproto"
 	"slices"
@@ -61,6 +62,30 @@ func decodeStored(encoded []byte) (s storedAnswer, err error) {
 	return s, err
 }
 
+// roomForStored is how large a stored answer the call may fetch.
+func (c *call) roomForStored() int {
+	switch {
+	case c.storedRoom == nil:
+		return smallBody
+	case c.storedRoom.reserved:
+		return math.MaxInt32
+	default:
+		return int(c.storedRoom.drawn)
+	}
+}
+
+// makeRoomForStored draws the memory before the answer is fetched. Stored answers are free,
+// so nothing else keeps a caller from asking for thousands and reading none.
+func (c *call) makeRoomForStored(bytes int) *refusal {
+	if c.storedRoom == nil {
+		c.storedRoom = c.budgets.stored.newBuffer(c.account())
+	}
+	if c.budgets.stored.draw(c.storedRoom, int64(bytes), c.briefly) != nil {
+		return overloaded()
+	}
+	return nil
+}
+
 // adapt decodes an answer that was compressed for a caller other than this one.
 func (c *call) adapt(s *storedAnswer) error {
 	encodings := encodingsOf(s.header)
@@ -72,6 +97,7 @@ func (c *call) adapt(s *storedAnswer) error {
 		decoded.free()
 		return err
 	}
+	c.answerBody.free() // of a cache hit that gave way to a replay
 	c.answerBody, s.body = decoded, decoded.bytes()
 	s.header.Del("Content-Encoding")
 	s.header.Del("Etag")

@@ -42,9 +42,9 @@ func (s *relay) settleOnce(delivered bool) {
 		if delivered {
 			cost = s.priceOf(s.seen())
 		}
-		// A stream that says 200 and then is not charged has failed.
-		if s.recording != nil && (cost > 0 || (delivered && s.price.Reserve == 0 && s.status/100 == 2)) {
-			s.keepForReplay(s.recording.result())
+		if s.recording != nil && delivered && s.succeeded(cost) {
+			body, omitted := s.recording.result()
+			s.keepForReplay(s.storable(body), omitted)
 		}
 		s.refusal = s.settle(cost)
 	})

@@ -15,11 +15,11 @@ import (
 
 func connect(t *testing.T, url string) (*Redis, *redislink.Link) {
 	t.Helper()
-	link, err := redislink.Open(t.Context(), url, "test", slog.New(slog.DiscardHandler))
+	link, err := redislink.Open(t.Context(), url, "test", "limits", slog.New(slog.DiscardHandler))
 	if err != nil {
 		t.Fatal(err)
 	}
-	limiter := NewRedis(link)
+	limiter := NewRedis(link, NewLocal(slog.New(slog.DiscardHandler)))
 	t.Cleanup(func() {
 		limiter.Close()
 		_ = link.Close()
@@ -43,7 +43,7 @@ func onRedis(t *testing.T, url string) *Redis {
 func TestEveryLimiter(t *testing.T) {
 	t.Parallel()
 	for name, start := range map[string]func(*testing.T) Limiter{
-		"in process": func(*testing.T) Limiter { return NewLocal() },
+		"in process": func(*testing.T) Limiter { return NewLocal(slog.New(slog.DiscardHandler)) },
 		"Redis": func(t *testing.T) Limiter {
 			server := redistest.Start(t)
 			t.Cleanup(server.ExpectKeysExpire)

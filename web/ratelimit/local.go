@@ -2,8 +2,11 @@ package ratelimit
 
 import (
 	"container/list"
+	"log/slog"
 	"sync"
 	"time"
+
+	"golang.org/x/time/rate"
 
 	"farebox/billing/catalog"
 )
@@ -20,11 +23,14 @@ const (
 type Local struct {
 	began               time.Time
 	addresses, accounts store
+	logger              *slog.Logger
+	warning             rate.Sometimes
 }
 
 // NewLocal returns a Local.
-func NewLocal() *Local {
-	return &Local{began: time.Now(), addresses: store{maxBytes: addressBytes}, accounts: store{maxBytes: accountBytes}}
+func NewLocal(logger *slog.Logger) *Local {
+	return &Local{logger: logger, warning: rate.Sometimes{Interval: time.Minute},
+		began: time.Now(), addresses: store{maxBytes: addressBytes}, accounts: store{maxBytes: accountBytes}}
 }
 
 // Take implements Limiter.
@@ -68,11 +74,16 @@ func (l *Local) read(request Request, take bool) (readings []reading, taken []*s
 	for i, limit := range request.Limits {
 		if take {
 			meters[i].take(now, limit)
+			meters[i].mattersUntil = now + limit.Per
 		}
 		readings[i].reset = meters[i].reset(now, limit)
 		s.weigh(meters[i])
 	}
-	s.evict()
+	if s.evict(now) {
+		l.warning.Do(func() {
+			l.logger.Warn("short limits have filled their memory, so some counts are forgotten early; Redis has no such bound")
+		})
+	}
 	if !take {
 		return readings, nil
 	}
@@ -107,8 +118,9 @@ type store struct {
 
 type storedMeter struct {
 	meter
-	name   string
-	weight int
+	name         string
+	weight       int
+	mattersUntil time.Duration
 }
 
 func (s *store) get(name string, now time.Duration, limit catalog.Limit) *storedMeter {
@@ -129,10 +141,13 @@ func (s *store) weigh(stored *storedMeter) {
 	s.bytes, stored.weight = s.bytes+weight-stored.weight, weight
 }
 
-func (s *store) evict() {
+// evict reports whether it forgot a count that still mattered.
+func (s *store) evict(now time.Duration) (tooSoon bool) {
 	for s.bytes > s.maxBytes {
 		oldest := s.byUse.Remove(s.byUse.Back()).(*storedMeter)
 		delete(s.byName, oldest.name)
 		s.bytes -= oldest.weight
+		tooSoon = tooSoon || oldest.mattersUntil > now
 	}
+	return tooSoon
 }

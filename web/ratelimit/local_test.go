@@ -2,6 +2,8 @@ package ratelimit
 
 import (
 	"fmt"
+	"log/slog"
+	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -11,7 +13,8 @@ import (
 
 func TestAFloodOfAddressesIsBoundedAndForgetsNoBusyCaller(t *testing.T) {
 	t.Parallel()
-	local := NewLocal()
+	var log strings.Builder
+	local := NewLocal(slog.New(slog.NewTextHandler(&log, nil)))
 	c := caller{T: t, limiter: local, calls: new(atomic.Int64)}
 	byKey, byIP := catalog.LimitSpec{Requests: 1, Per: "hour"}, catalog.LimitSpec{Requests: 1, Per: "hour", By: catalog.ByIP}
 	c.expect(c.take(byKey), true, 0)
@@ -27,6 +30,9 @@ func TestAFloodOfAddressesIsBoundedAndForgetsNoBusyCaller(t *testing.T) {
 		t.Errorf("%d addresses are kept", kept)
 	}
 	c.expect(c.take(byKey), false, 0)
+	if !strings.Contains(log.String(), "forgotten early") {
+		t.Error("the operator was not told")
+	}
 }
 
 func TestAHugeWindowKeepsABoundedNumberOfEntries(t *testing.T) {

@@ -27,7 +27,10 @@ type Redis struct {
 	script   *redis.Script
 	fallback *Local
 	queue    chan *ask
-	running  sync.WaitGroup
+	// strays are calls that have ended, but that Redis may still count as in flight.
+	strays  chan Request
+	closing chan struct{}
+	running sync.WaitGroup
 }
 
 // ask is a request that waits for the next round trip.
@@ -49,8 +52,10 @@ type run struct {
 }
 
 // NewRedis returns a limiter that must be closed before the link is.
-func NewRedis(link *redislink.Link) *Redis {
-	r := &Redis{link: link, script: redis.NewScript(limitsScript), fallback: NewLocal(), queue: make(chan *ask, maxPipeline)}
+func NewRedis(link *redislink.Link, fallback *Local) *Redis {
+	r := &Redis{link: link, script: redis.NewScript(limitsScript), fallback: fallback,
+		queue: make(chan *ask, maxPipeline), strays: make(chan Request, maxStrays), closing: make(chan struct{})}
+	r.running.Go(r.removeStrays)
 	r.running.Go(r.serve)
 	return r
 }
@@ -58,6 +63,7 @@ func NewRedis(link *redislink.Link) *Redis {
 // Close stops the limiter, which nothing may use any more.
 func (r *Redis) Close() {
 	close(r.queue)
+	close(r.closing)
 	r.running.Wait()
 }
 
@@ -65,11 +71,14 @@ func (r *Redis) Close() {
 func (r *Redis) Take(request Request) Decision {
 	a := r.ask(request, true)
 	if a.run == nil {
+		if a.done != nil && request.countsInFlight() { // the script may have run all the same
+			r.noteStray(request)
+		}
 		return r.fallback.Take(request)
 	}
 	decision := decide(request.Limits, a.run.readings, a.position, a.run.admitted)
 	if decision.Allowed && request.countsInFlight() {
-		decision.Place = redisPlace{link: r.link, request: request}
+		decision.Place = redisPlace{limiter: r, request: request}
 	}
 	return decision
 }

@@ -76,3 +76,23 @@ func TestANodeStartsWhileRedisIsDown(t *testing.T) {
 	server.Restart()
 	eventually(t, "Redis is in use", link.IsUp)
 }
+
+func TestCallsThatEndDuringAnOutageGiveTheirPlacesBack(t *testing.T) {
+	t.Parallel()
+	server := redistest.Start(t)
+	limiter, link := connect(t, server.URL)
+	c := caller{T: t, limiter: limiter, calls: new(atomic.Int64)}
+	take := func() Decision {
+		request := c.request(catalog.LimitSpec{InFlight: 2})
+		request.Lease = time.Hour
+		return limiter.Take(request)
+	}
+	before := take()
+	server.Pause()
+	take().Place.Leave() // Redis runs its script once it wakes
+	before.Place.Leave()
+	server.Resume()
+	eventually(t, "both places are free in Redis", func() bool {
+		return link.IsUp() && limiter.Peek(c.request(catalog.LimitSpec{InFlight: 2}))[0].Remaining == 2
+	})
+}

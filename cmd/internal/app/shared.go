@@ -3,6 +3,7 @@ package app
 import (
 	"cmp"
 	"context"
+	"errors"
 	"log/slog"
 
 	"farebox/models/redislink"
@@ -14,22 +15,28 @@ import (
 type shared struct {
 	limiter ratelimit.Limiter
 	cache   *answercache.Cache
-	// link and inRedis are nil without Redis.
-	link    *redislink.Link
-	inRedis *ratelimit.Redis
+	// These are nil without Redis. The cache has a link of its own, so that trouble with
+	// large answers never switches the shared limits off.
+	link, cacheLink *redislink.Link
+	inRedis         *ratelimit.Redis
 }
 
 func openShared(ctx context.Context, config NodeConfig, secretKey []byte, logger *slog.Logger) (s *shared, err error) {
-	s = &shared{limiter: ratelimit.NewLocal()}
+	local := ratelimit.NewLocal(logger)
+	s = &shared{limiter: local}
 	if config.RedisURL != "" {
 		// The nodes of one installation have one secret key, and no other has it.
-		if s.link, err = redislink.Open(ctx, config.RedisURL, derive(secretKey, "farebox redis namespace")[:8], logger); err != nil {
+		namespace := derive(secretKey, "farebox redis namespace")[:8]
+		if s.link, err = redislink.Open(ctx, config.RedisURL, namespace, "limits", logger); err != nil {
 			return nil, err
 		}
-		s.inRedis = ratelimit.NewRedis(s.link)
+		if s.cacheLink, err = redislink.Open(ctx, config.RedisURL, namespace, "cached answers", logger); err != nil {
+			return nil, errors.Join(err, s.link.Close())
+		}
+		s.inRedis = ratelimit.NewRedis(s.link, local)
 		s.limiter = s.inRedis
 	}
-	s.cache = answercache.New(s.link, cmp.Or(config.CacheSize, answercache.DefaultSize))
+	s.cache = answercache.New(s.cacheLink, cmp.Or(config.CacheSize, answercache.DefaultSize))
 	return s, nil
 }
 
@@ -38,5 +45,5 @@ func (s *shared) close() error {
 		return nil
 	}
 	s.inRedis.Close()
-	return s.link.Close()
+	return errors.Join(s.link.Close(), s.cacheLink.Close())
 }

@@ -6,7 +6,10 @@ import (
 	"testing"
 	"time"
 
+	"farebox/billing/accounts"
+	"farebox/cmd/internal/app"
 	"farebox/cmd/internal/apptest"
+	"farebox/models"
 )
 
 const guarded = `
@@ -152,4 +155,26 @@ func TestPreflightsAreFreeAndScriptsCanReadOurHeadersAndErrors(t *testing.T) {
 		answer := r.call("GET /a", "Origin", origin).Expect(t, status, "Access-Control-Allow-Origin", origin)
 		apptest.Contains(t, answer.Header.Get("Access-Control-Expose-Headers"), "X-Credits-Remaining", "X-Request-Id", "Retry-After", "RateLimit")
 	}
+}
+
+func TestMembersCannotRenewKeysWithoutEnd(t *testing.T) {
+	t.Parallel()
+	node := apptest.Start(t, apptest.Options{Catalog: "max_keys: 1" + everything, Clock: apptest.ClockAt("2031-02-01T00:00:00Z")})
+	customer, now := node.NewCustomer(""), node.Clock.Now()
+	account, _ := models.ParseID(customer.ID)
+	user := &models.User{ID: models.NewID(now), Email: "member@example.test"}
+	apptest.Check(t, node.Data.DB.Read(t.Context()).Create(user).Error)
+	apptest.Check(t, node.Data.DB.Read(t.Context()).Create(&models.Member{AccountID: account, UserID: user.ID, Role: models.Owner}).Error)
+	renew := func(actor accounts.Actor) bool {
+		node.Admin("DELETE /keys/"+customer.KeyID, "").Expect(t, http.StatusNoContent)
+		key, err := node.Data.Accounts.CreateKey(t.Context(), actor, account, accounts.NewKey{Name: "next"})
+		if err == nil {
+			customer.KeyID = key.ID.String()
+		}
+		return err == nil
+	}
+	member := accounts.Actor{User: user, Channel: models.ByPage}
+	apptest.Equal(t, "renewals", []bool{renew(member), renew(member), renew(member), renew(app.Operator())}, []bool{true, true, false, true})
+	node.Clock.Set("2031-03-01T00:00:00Z")
+	apptest.Equal(t, "next month", renew(member), true)
 }

@@ -2,6 +2,7 @@ package gateway_test
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -95,4 +96,23 @@ func TestAStoredAnswerIsRightForTheCallerWhoGetsIt(t *testing.T) {
 		}
 	}
 	apptest.Equal(t, "for another region", b.call("GET /cached", "X-Region", "us").Expect(t, http.StatusOK, "X-Cache", "MISS").Body, "for us")
+}
+
+func TestStoredAnswersThatNobodyReadsTakeBoundedMemoryAndSpareOthers(t *testing.T) {
+	t.Parallel()
+	r := startWith(t, apptest.Options{Catalog: cached, Configure: withRedis(redistest.Start(t).URL)},
+		func(w http.ResponseWriter, _ *http.Request) { write(w, strings.Repeat("x", 1<<20)) })
+	for _, stored := range [][]string{{"/cached", "X-Unused", "1"}, {"/fresh", idempotencyKey, "k"}} {
+		staller := r.NewCustomer("")
+		r.Call(staller.Key, "GET "+stored[0], stored[1:]...).Expect(t, http.StatusOK)
+		request := "GET " + stored[0] + " HTTP/1.1\r\nHost: a\r\nX-Api-Key: " + staller.Key + "\r\n" + stored[1] + ": " + stored[2] + "\r\n\r\n"
+		for range 8 { // each asks for more than a connection's buffers take
+			r.Dial(strings.Repeat(request, 40))
+		}
+		apptest.Eventually(t, "the account is refused more", func() bool {
+			return slices.ContainsFunc(r.Log(staller.ID, 1), func(row apptest.LogRow) bool { return row.Outcome == "overloaded" })
+		})
+		r.call("GET "+stored[0], stored[1:]...)
+		r.call("GET "+stored[0], stored[1:]...).Expect(t, http.StatusOK, "X-Credits-Used", "0")
+	}
 }

@@ -202,7 +202,7 @@ func TestWhileRedisIsOutANodeLimitsByItselfAndSaysSo(t *testing.T) {
 		expectTwoPass()
 		apptest.Contains(t, r.Do("GET /readyz", "").Expect(t, http.StatusOK).Body, "Redis is down")
 		fault[1]()
-		apptest.Eventually(t, "Redis is back", func() bool { return strings.Count(r.Logs.String(), "Redis is back") > i })
+		apptest.Eventually(t, "Redis is back", func() bool { return strings.Count(r.Logs.String(), `"Redis is back" for=limits`) > i })
 		expectTwoPass()
 	}
 	apptest.Contains(t, r.Logs.String(), "level=ERROR msg=\"Redis is down")

@@ -3,6 +3,7 @@ package gateway_test
 import (
 	"fmt"
 	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -121,4 +122,13 @@ func TestAnAccountsOwnAllowanceAppliesAtOnceAndEveryMonth(t *testing.T) {
 	r.call("GET /a").Expect(t, http.StatusOK, "X-Credits-Remaining", "498")
 	apptest.Equal(t, "at zero", r.Patch(r.ID, `{"allowance": 0}`).Credits, apptest.Credits{Used: 2})
 	apptest.Equal(t, "the plan's again", r.Patch(r.ID, `{"allowance": null}`).Credits, apptest.Credits{Remaining: 8, Used: 2, Limit: 10})
+}
+
+func TestABodyThatProvesTooLargeUsesNoQuota(t *testing.T) {
+	t.Parallel()
+	r := start(t, "max_body: 1KB\n"+limited("[{requests: 2, per: month}]"), ok)
+	request := r.Request("POST /a", strings.Repeat("x", 2<<10), "X-Api-Key", r.Key)
+	request.ContentLength = -1
+	r.Send(request).Expect(t, http.StatusRequestEntityTooLarge, "X-RateLimit-Remaining", "2")
+	r.call("GET /a").Expect(t, http.StatusOK, "X-RateLimit-Remaining", "1")
 }

@@ -215,3 +215,48 @@ func TestARevokedKeyGetsNoReplayOrCacheHitOnAnyNode(t *testing.T) {
 	slow.open()
 	(<-first).Expect(t, http.StatusOK)
 }
+
+func TestA200WhoseHoldWentBackIsNeitherReplayedNorCached(t *testing.T) {
+	t.Parallel()
+	r := start(t, plans+"operations: {a: {match: /a, cost: 2, cache: 1h, charge_when: response.json.ok}}",
+		func(w http.ResponseWriter, _ *http.Request) { write(w, `{"ok": false}`) })
+	for range 2 {
+		r.post("POST /a", "", idempotencyKey, "k").Expect(t, http.StatusOK, "Idempotent-Replayed", "", "X-Cache", "MISS")
+	}
+}
+
+func TestACacheHitIsKeptUnderItsIdempotencyKey(t *testing.T) {
+	t.Parallel()
+	r := start(t, "limits: [{requests: 5, per: month}]"+cached, numbering())
+	r.call("GET /a")
+	r.call("GET /a", idempotencyKey, "k").Expect(t, 201, "X-Cache", "HIT", "X-RateLimit-Remaining", "4")
+	apptest.Must(r.Apply(cached))(t) // which starts the cache afresh
+	apptest.Equal(t, "body", r.call("GET /a", idempotencyKey, "k").Expect(t, 201, "Idempotent-Replayed", "true").Body, "answer 1")
+}
+
+func TestAnAnswerThatCameBeforeTheBodysEndIsNotGivenToAnotherBody(t *testing.T) {
+	t.Parallel()
+	node := apptest.Start(t, apptest.Options{Catalog: everything, Upstream: http.HandlerFunc(ok)})
+	r := rig{Node: node, Customer: node.NewCustomer("")}
+	r.post("POST /a", strings.Repeat("a", 100<<10), idempotencyKey, "buffered").Expect(t, http.StatusOK)
+	r.post("POST /a", strings.Repeat("b", 100<<10), idempotencyKey, "buffered").Expect(t, http.StatusConflict)
+
+	head := "POST /a HTTP/1.1\r\nHost: a\r\nIdempotency-Key: streamed\r\nContent-Length: 2000000\r\nX-Api-Key: " + r.Key + "\r\n\r\n"
+	apptest.ReadAnswer(r.Dial(head+strings.Repeat("a", 8<<10))).Expect(t, http.StatusOK)
+	apptest.Contains(t, r.post("POST /a", strings.Repeat("b", 2_000_000), idempotencyKey, "streamed").Expect(t, 409).Body, "before the end")
+}
+
+func TestAnAccountStoresABoundedAmountOfAnswersADay(t *testing.T) {
+	t.Parallel()
+	r := startWith(t, apptest.Options{Catalog: everything, Clock: apptest.ClockAt("2031-02-01T00:00:00Z")}, ok)
+	retried := func(key string) apptest.Answer {
+		r.post("POST /a", "", idempotencyKey, key).Expect(t, http.StatusOK, "X-Credits-Used", "2")
+		return r.post("POST /a", "", idempotencyKey, key)
+	}
+	retried("first").Expect(t, http.StatusOK)
+	apptest.Equal(t, "counters filled", r.Count(`WITH filled AS (UPDATE counters SET count = 10::bigint << 30 WHERE count > 0 RETURNING 1),
+		restamped AS (UPDATE books SET stamp = 0) SELECT count(*) FROM filled`), 1)
+	apptest.Contains(t, retried("second").Expect(t, http.StatusConflict).Body, "10 GiB")
+	r.Clock.Advance(24 * time.Hour)
+	retried("third").Expect(t, http.StatusOK)
+}
