@@ -27,13 +27,13 @@ operations:
     listed_as: {credits: 1, per: 10 images}
   mega_search:
     match: GET /v1/mega/search
-    reserve: 'request.query.engines == nil ? 6 : len(split(request.query.engines, ","))'
+    reserve: '(request.query.engines ?? "") == "" ? 6 : len(split(request.query.engines, ","))'
     cost: len(response.json.meta.engines_responded)
     listed_as: {credits: 1, per: engine that answered}
   mega_image:
     match: GET /v1/mega/image
     reserve: >
-      (request.query.engines == nil ? 6 : len(split(request.query.engines, ",")))
+      ((request.query.engines ?? "") == "" ? 6 : len(split(request.query.engines, ",")))
       * max(1, ceil(int(request.query.limit ?? 10) / 10))
     cost: >
       sum(response.json.meta.engines_responded,
