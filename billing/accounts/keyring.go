@@ -82,6 +82,12 @@ func (k *Keyring) Find(key string) (*Credential, error) {
 	return credential, err
 }
 
+// Knows reports whether Find would answer from memory.
+func (k *Keyring) Knows(key string) bool {
+	_, cached := k.cache.GetIfPresent(sha256.Sum256([]byte(key)))
+	return cached && k.isTrusted()
+}
+
 func (k *Keyring) isTrusted() bool {
 	polledAt := k.polledAt.Load()
 	return polledAt != nil && time.Since(*polledAt) < keyTrust

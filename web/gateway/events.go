@@ -98,8 +98,7 @@ func (l *eventLog) endLine() {
 func (l *eventLog) dispatch() {
 	name, data := l.name, l.data
 	l.name, l.data = "", l.data[:0]
-	// Browsers drop any event with no data, but a bare "event: error" still says that the stream failed.
-	if len(data) == 0 && name == "" {
+	if len(data) == 0 {
 		return
 	}
 	if name == "" {

@@ -27,7 +27,7 @@ func TestEventsAreReadInEverySpellingHoweverTheyAreCut(t *testing.T) {
 		"data: a\ndata\ndata: b\n\ndata\n\n":     {message("a\n\nb"), message("")},
 		"data: a\n\ndata: unfinished\n":          {message("a")},
 		"Data: a\ndata : b\n\n":                  {},
-		"event: error\n\ndata: a\n\n":            {{Type: "error"}, message("a")},
+		"event: error\n\ndata: a\n\n":            {message("a")},
 		"id: 1\nevent: x\nevent: y\ndata: a\n\nid: \x00\ndata: b\n\nid\nevent:\ndata: c\n\n": {
 			{Type: "y", ID: "1", Data: "a"}, {Type: "message", ID: "1", Data: "b"}, message("c"),
 		},
@@ -53,9 +53,9 @@ func TestALongStreamKeepsEveryNameButOnlyItsFirstAndLastData(t *testing.T) {
 
 func TestAStreamPastTheLimitsCannotBePriced(t *testing.T) {
 	for stream, want := range map[string]error{
-		"data: " + strings.Repeat("x", maxEventBytes):           errEventTooLarge,
-		strings.Repeat("data\n\n", maxEvents+1):                 errTooManyEvents,
-		strings.Repeat("event: a\n\nevent: b\n\n", maxEvents/4): errTooManyEvents,
+		"data: " + strings.Repeat("x", maxEventBytes):                       errEventTooLarge,
+		strings.Repeat("data\n\n", maxEvents+1):                             errTooManyEvents,
+		strings.Repeat("event: a\ndata\n\nevent: b\ndata\n\n", maxEvents/4): errTooManyEvents,
 	} {
 		if _, err := readEvents(stream+"data: more\n\n", 1<<16); !errors.Is(err, want) {
 			t.Errorf("%.20q: got %v, want %v", stream, err, want)

@@ -27,6 +27,9 @@ const maxCallsInFlight = 4096
 // Failed calls reach the process's log at this rate. The request log has them all.
 const warningsPerSecond, warningBurst = 5, 100
 
+// spareLookupsPerSecond bounds the keys that are looked up for calls whose address was refused.
+const spareLookupsPerSecond = 50
+
 // Config is what the gateway works with.
 type Config struct {
 	DB        *models.DB
@@ -52,10 +55,10 @@ type Config struct {
 // Gateway serves the catalog's operations.
 type Gateway struct {
 	Config
-	transport *http.Transport
-	target    atomic.Pointer[target]
-	budgets   budgets
-	warnings  *rate.Limiter
+	transport              *http.Transport
+	target                 atomic.Pointer[target]
+	budgets                budgets
+	warnings, spareLookups *rate.Limiter
 
 	inFlight atomic.Int64
 	calls    sync.WaitGroup
@@ -66,7 +69,8 @@ type Gateway struct {
 
 // New returns a Gateway.
 func New(config Config) *Gateway {
-	g := &Gateway{Config: config, transport: newTransport(), budgets: newBudgets(), warnings: rate.NewLimiter(warningsPerSecond, warningBurst)}
+	g := &Gateway{Config: config, transport: newTransport(), budgets: newBudgets(), warnings: rate.NewLimiter(warningsPerSecond, warningBurst),
+		spareLookups: rate.NewLimiter(spareLookupsPerSecond, spareLookupsPerSecond)}
 	g.life, g.interrupt = context.WithCancelCause(context.Background())
 	return g
 }

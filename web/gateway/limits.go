@@ -20,7 +20,12 @@ func (c *call) limitAddress() *refusal {
 	if len(limits) == 0 {
 		return nil
 	}
-	return c.take(ratelimit.Request{Subject: models.Subscriber(c.client).String(), Limits: limits})
+	refusal := c.take(ratelimit.Request{Subject: models.Subscriber(c.client).String(), Limits: limits})
+	// A customer is still owed their headers and a log row, but a flood of guesses must not reach the database.
+	if key := presentedKey(c.r.Header); refusal != nil && key != "" && (c.Keyring.Knows(key) || c.spareLookups.Allow()) {
+		c.recogniseKey()
+	}
+	return refusal
 }
 
 // findKeyLimits sorts the key's limits into those that the limiter decides and those that the hold does.

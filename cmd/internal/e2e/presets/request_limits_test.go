@@ -103,6 +103,7 @@ func TestRequestLimitsGivesAnAddress600AMinuteWithOrWithoutKeys(t *testing.T) {
 	refusal := keyless(0).Expect(t, http.StatusTooManyRequests, "X-RateLimit-Limit-Minute", "600", "X-RateLimit-Remaining-Minute", "0")
 	apptest.Equal(t, "the wait with no key", expectExceeded(t, refusal, perMinute), 60)
 	apptest.Equal(t, "the wait with a key", expectExceeded(t, s.callFrom(1, a.Key), perMinute), 60)
+	expectStanding(t, s.callFrom(1, a.Key), http.StatusTooManyRequests, 2950, 10, 19)
 	expectStanding(t, s.callFrom(2, a.Key), http.StatusOK, 2949, 9, 18)
 }
 

@@ -144,6 +144,8 @@ func TestTieredPlansServeReferenceListsToAnyone30TimesAnHour(t *testing.T) {
 	expectBetween(t, "the wait", wait, 3600-seconds(time.Since(began)), 3600)
 	expectJSON(t, refusal, fmt.Sprintf(`{"error": {"code": "rate_limit_exceeded", "message": "*", "retry_after_seconds": %d}}`, wait))
 	from(2).Expect(t, http.StatusOK)
+	s.Call(s.NewCustomer("").Key, "GET /v1/reference/signs", "X-Forwarded-For", address(1)).
+		Expect(t, http.StatusTooManyRequests, "X-Credits-Used", "0", "X-Credits-Remaining", "10000")
 	s.ask(s.NewCustomer("").Key, "GET /v1/reference/houses", "").Expect(t, http.StatusOK, "X-Credits-Used", "0", "X-Credits-Remaining", "10000")
 	s.Do("POST /v1/reference/signs", "").Expect(t, http.StatusMethodNotAllowed)
 	s.Do("GET /v1/planets", "").Expect(t, http.StatusUnauthorized)
