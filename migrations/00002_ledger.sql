@@ -121,11 +121,9 @@ CREATE TABLE committers (
 
 -- Lets a batch that was computed from stale state abort itself without another round trip.
 -- +goose StatementBegin
-CREATE FUNCTION expect_rows(found bigint, wanted bigint) RETURNS void LANGUAGE plpgsql AS $$
+CREATE FUNCTION abort_batch() RETURNS void LANGUAGE plpgsql AS $$
 BEGIN
-    IF $1 <> $2 THEN
-        RAISE EXCEPTION 'the books changed meanwhile; the batch will be repeated' USING ERRCODE = 'serialization_failure';
-    END IF;
+    RAISE EXCEPTION 'the books changed meanwhile; the batch will be repeated' USING ERRCODE = 'serialization_failure';
 END $$;
 -- +goose StatementEnd
 

@@ -37,6 +37,7 @@ type Committer struct {
 	logger *slog.Logger
 
 	holdWait, settleWait time.Duration
+	timers               sync.Pool
 
 	mu      sync.Mutex
 	queue   []*step
@@ -112,7 +113,13 @@ func (c *Committer) await(s *step, patience time.Duration) (result, error) {
 	if !c.enqueue(s) {
 		return result{}, ErrUnavailable
 	}
-	timer := time.NewTimer(patience)
+	timer, pooled := c.timers.Get().(*time.Timer)
+	if pooled {
+		timer.Reset(patience)
+	} else {
+		timer = time.NewTimer(patience)
+	}
+	defer c.timers.Put(timer)
 	defer timer.Stop()
 	select {
 	case <-s.done:

@@ -78,13 +78,14 @@ const (
 	// A counter that has no row yet comes back as zero.
 	selectCounters = `
 SELECT account_id, holder_id, name, coalesce(since - date '1970-01-01', 0), coalesce(count, 0)
-FROM unnest($1::uuid[], $2::uuid[], $3::text[]) AS n(account_id, holder_id, name)
+FROM (SELECT unnest($1::uuid[]), unnest($2::uuid[]), unnest($3::text[])) AS n(account_id, holder_id, name)
 LEFT JOIN counters USING (account_id, holder_id, name)`
 
 	upsertCounters = `
 INSERT INTO counters (account_id, holder_id, name, since, count)
 SELECT account_id, holder_id, name, date '1970-01-01' + since, count
-FROM unnest($1::uuid[], $2::uuid[], $3::text[], $4::integer[], $5::bigint[]) AS n(account_id, holder_id, name, since, count)
+FROM (SELECT unnest($1::uuid[]), unnest($2::uuid[]), unnest($3::text[]), unnest($4::integer[]),
+		unnest($5::bigint[])) AS n(account_id, holder_id, name, since, count)
 ON CONFLICT (account_id, holder_id, name) DO UPDATE SET since = excluded.since, count = excluded.count`
 )
 

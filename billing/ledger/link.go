@@ -23,7 +23,7 @@ WITH recorded AS (
 	INSERT INTO committers (id, committed, fenced) VALUES ($1, $2, 0)
 	ON CONFLICT (id) DO UPDATE SET committed = $2, seen_at = now() WHERE committers.fenced < $2
 	RETURNING 1)
-SELECT expect_rows(count(*), 1) FROM recorded`
+SELECT abort_batch() FROM recorded HAVING count(*) <> 1`
 
 	// This waits for the batch if it is still running, and stops it from committing if it is
 	// still on its way. Either way the answer is final, and asking again gives the same one.

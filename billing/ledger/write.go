@@ -9,6 +9,7 @@ import (
 )
 
 // Each statement takes one array for each column, so its cost is shared by the whole batch.
+// The arrays are unnested in a select list, since unnest in FROM copies each into a store of its own first.
 const (
 	// The update comes first, and so locks the books in id order. It aborts the transaction
 	// unless every book still has the stamp that the draft started from.
@@ -17,32 +18,35 @@ WITH updated AS (
 	UPDATE books b SET stamp = n.stamp, last_entry = n.last_entry, used = n.used, overage_used = n.overage_used,
 		overage_held = n.overage_held, front_grant = n.front_grant, front_remaining = n.front_remaining,
 		front_held = n.front_held, front_taken = n.front_taken
-	FROM unnest($1::uuid[], $2::bigint[], $3::bigint[], $4::bigint[], $5::bigint[], $6::bigint[], $7::bigint[],
-			$8::bigint[], $9::bigint[], $10::bigint[], $11::bigint[])
+	FROM (SELECT unnest($1::uuid[]), unnest($2::bigint[]), unnest($3::bigint[]), unnest($4::bigint[]),
+		unnest($5::bigint[]), unnest($6::bigint[]), unnest($7::bigint[]), unnest($8::bigint[]),
+		unnest($9::bigint[]), unnest($10::bigint[]), unnest($11::bigint[]))
 		AS n(account_id, old_stamp, stamp, last_entry, used, overage_used, overage_held,
 			front_grant, front_remaining, front_held, front_taken)
 	WHERE b.account_id = n.account_id AND b.stamp = n.old_stamp
 	RETURNING 1)
-SELECT expect_rows(count(*), cardinality($1)) FROM updated`
+SELECT abort_batch() FROM updated HAVING count(*) <> cardinality($1)`
 
 	checkStamps = `
-SELECT expect_rows(count(*), cardinality($1::uuid[])) FROM unnest($1::uuid[], $2::bigint[]) AS n(account_id, stamp)
-JOIN books b USING (account_id, stamp)`
+SELECT abort_batch() FROM (SELECT unnest($1::uuid[]), unnest($2::bigint[])) AS n(account_id, stamp)
+JOIN books b USING (account_id, stamp) HAVING count(*) <> cardinality($1)`
 
 	updateStandings = `
 UPDATE books b SET period = n.period, plan = n.plan, blocks = n.blocks, overage_enabled = n.overage_enabled,
 	overage_cap = nullif(n.overage_cap, -1), prior_overage_room = n.prior_overage_room, debt = n.debt,
 	last_grant = n.last_grant, month_terms = n.month_terms, own_allowance = n.own_allowance
-FROM unnest($1::uuid[], $2::date[], $3::text[], $4::bigint[], $5::boolean[], $6::bigint[], $7::bigint[],
-		$8::bigint[], $9::bigint[], $10::json[], $11::bigint[])
+FROM (SELECT unnest($1::uuid[]), unnest($2::date[]), unnest($3::text[]), unnest($4::bigint[]),
+		unnest($5::boolean[]), unnest($6::bigint[]), unnest($7::bigint[]), unnest($8::bigint[]),
+		unnest($9::bigint[]), unnest($10::json[]), unnest($11::bigint[]))
 	AS n(account_id, period, plan, blocks, overage_enabled, overage_cap, prior_overage_room, debt, last_grant,
 		month_terms, own_allowance)
 WHERE b.account_id = n.account_id`
 
 	upsertGrants = `
 INSERT INTO grants (account_id, id, kind, ends_at, size, remaining, held, taken, ended, live)
-SELECT * FROM unnest($1::uuid[], $2::bigint[], $3::text[], $4::timestamptz[], $5::bigint[], $6::bigint[],
-	$7::bigint[], $8::bigint[], $9::boolean[], $10::boolean[])
+SELECT unnest($1::uuid[]), unnest($2::bigint[]), unnest($3::text[]), unnest($4::timestamptz[]),
+		unnest($5::bigint[]), unnest($6::bigint[]), unnest($7::bigint[]), unnest($8::bigint[]),
+		unnest($9::boolean[]), unnest($10::boolean[])
 ON CONFLICT (account_id, id) DO UPDATE SET size = excluded.size, remaining = excluded.remaining,
 	held = excluded.held, taken = excluded.taken, ended = excluded.ended, live = excluded.live`
 
@@ -50,7 +54,8 @@ ON CONFLICT (account_id, id) DO UPDATE SET size = excluded.size, remaining = exc
 INSERT INTO holds (account_id, id, key_id, period, parts, overage, expires_at, capped_on)
 SELECT account_id, id, key_id, period, parts, overage, clock_timestamp() + lifetime * interval '1 millisecond',
 	date '1970-01-01' + nullif(capped_on, 0)
-FROM unnest($1::uuid[], $2::uuid[], $3::uuid[], $4::date[], $5::json[], $6::bigint[], $7::bigint[], $8::integer[])
+FROM (SELECT unnest($1::uuid[]), unnest($2::uuid[]), unnest($3::uuid[]), unnest($4::date[]),
+		unnest($5::json[]), unnest($6::bigint[]), unnest($7::bigint[]), unnest($8::integer[]))
 	AS n(account_id, id, key_id, period, parts, overage, lifetime, capped_on)`
 
 	// The last parameter says that the holds were read under the lock. If not, these two
@@ -58,24 +63,26 @@ FROM unnest($1::uuid[], $2::uuid[], $3::uuid[], $4::date[], $5::json[], $6::bigi
 	updateHolds = `
 WITH updated AS (
 	UPDATE holds h SET parts = n.parts, overage = n.overage
-	FROM unnest($1::uuid[], $2::uuid[], $3::json[], $4::bigint[]) AS n(account_id, id, parts, overage)
+	FROM (SELECT unnest($1::uuid[]), unnest($2::uuid[]), unnest($3::json[]), unnest($4::bigint[])) AS n(account_id, id, parts, overage)
 	WHERE h.account_id = n.account_id AND h.id = n.id AND ($5 OR h.expires_at > clock_timestamp())
 	RETURNING 1)
-SELECT expect_rows(count(*), cardinality($1)) FROM updated`
+SELECT abort_batch() FROM updated HAVING count(*) <> cardinality($1)`
 
 	deleteHolds = `
 WITH deleted AS (
-	DELETE FROM holds h USING unnest($1::uuid[], $2::uuid[]) AS n(account_id, id)
+	DELETE FROM holds h USING (SELECT unnest($1::uuid[]), unnest($2::uuid[])) AS n(account_id, id)
 	WHERE h.account_id = n.account_id AND h.id = n.id AND ($3 OR h.expires_at > clock_timestamp())
 	RETURNING 1)
-SELECT expect_rows(count(*), cardinality($1)) FROM deleted`
+SELECT abort_batch() FROM deleted HAVING count(*) <> cardinality($1)`
 
 	insertEntries = `
 INSERT INTO ledger_entries (account_id, number, kind, credits, balance_after, moves, overage, overage_price, shortfall,
 	request_id, key_id, operation, catalog_version, called_at, actor, reason, payment_id, created_at)
-SELECT * FROM unnest($1::uuid[], $2::bigint[], $3::text[], $4::bigint[], $5::bigint[], $6::json[], $7::bigint[],
-	$8::numeric[], $9::bigint[], $10::uuid[], $11::uuid[], $12::text[], $13::integer[], $14::timestamptz[],
-	$15::text[], $16::text[], $17::text[], $18::timestamptz[])`
+SELECT unnest($1::uuid[]), unnest($2::bigint[]), unnest($3::text[]), unnest($4::bigint[]),
+		unnest($5::bigint[]), unnest($6::json[]), unnest($7::bigint[]), unnest($8::numeric[]),
+		unnest($9::bigint[]), unnest($10::uuid[]), unnest($11::uuid[]), unnest($12::text[]),
+		unnest($13::integer[]), unnest($14::timestamptz[]), unnest($15::text[]), unnest($16::text[]),
+		unnest($17::text[]), unnest($18::timestamptz[])`
 )
 
 // writer turns drafts into statements. One can be used again and again.

@@ -17,8 +17,8 @@ import (
 
 const addCallRollups = `
 INSERT INTO call_rollups AS r (account_id, hour, key_id, operation, calls, errors, latency_us, last_call_at)
-SELECT * FROM unnest($1::uuid[], $2::timestamptz[], $3::uuid[], $4::text[], $5::bigint[], $6::bigint[],
-	$7::bigint[], $8::timestamptz[])
+SELECT unnest($1::uuid[]), unnest($2::timestamptz[]), unnest($3::uuid[]), unnest($4::text[]),
+		unnest($5::bigint[]), unnest($6::bigint[]), unnest($7::bigint[]), unnest($8::timestamptz[])
 ON CONFLICT (account_id, hour, key_id, operation) DO UPDATE SET calls = r.calls + excluded.calls,
 	errors = r.errors + excluded.errors, latency_us = r.latency_us + excluded.latency_us,
 	last_call_at = greatest(r.last_call_at, excluded.last_call_at)`
@@ -62,7 +62,7 @@ func (w *logWriter) unwritten(ctx context.Context, rows []models.Request) ([]mod
 		keys.Row().ID(rows[i].AccountID).ID(rows[i].RequestID)
 	}
 	stored, _ := w.service.db.Pool.Query(ctx, `SELECT account_id, request_id FROM request_log
-		JOIN unnest($1::uuid[], $2::uuid[]) AS n(account_id, request_id) USING (account_id, request_id)`, keys.Args()...)
+		JOIN (SELECT unnest($1::uuid[]), unnest($2::uuid[])) AS n(account_id, request_id) USING (account_id, request_id)`, keys.Args()...)
 	seen := make(map[rowKey]bool, len(rows))
 	var key rowKey
 	_, err := pgx.ForEachRow(stored, []any{&key.account, &key.request}, func() error {
