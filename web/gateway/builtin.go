@@ -23,3 +23,7 @@ func (c *call) answerItself() *refusal {
 	}
 	return nil
 }
+
+// isLookup reports whether Farebox answers the call itself, for free. A caller who has run out
+// can still see why, so it uses no monthly limit, and its live values are never replayed.
+func (c *call) isLookup() bool { return c.operation.Answer != nil && c.operation.IsFree() }

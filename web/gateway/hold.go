@@ -19,6 +19,9 @@ func (c *call) hold() *refusal {
 		c.learnStanding()
 		return nil
 	}
+	if c.isLookup() {
+		return c.requireStanding()
+	}
 	return c.admit(c.ledgerCall(), c.price.Reserve)
 }
 
@@ -97,4 +100,12 @@ func (c *call) learnStanding() {
 		receipt, err := c.Committer.Peek(c.ledgerCall())
 		c.balance, c.monthlyCounts, c.hasBalance = receipt.Balance, receipt.Counts, err == nil
 	}
+}
+
+// requireStanding is learnStanding for an answer that must not leave while the database is down.
+func (c *call) requireStanding() *refusal {
+	if c.learnStanding(); !c.hasBalance {
+		return unavailable(ledger.ErrUnavailable)
+	}
+	return nil
 }

@@ -24,7 +24,7 @@ const (
 // replay answers a request that has been answered before under the same Idempotency-Key.
 func (c *call) replay() *refusal {
 	keys := c.r.Header["Idempotency-Key"]
-	if keys == nil || c.operation.Public {
+	if keys == nil || c.operation.Public || c.isLookup() {
 		return nil
 	}
 	if len(keys) > 1 || keys[0] == "" || len(keys[0]) > maxIdempotencyKey {

@@ -10,8 +10,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-
-	"farebox/billing/ledger"
 )
 
 // maxStoredBody is the largest answer that is cached or replayed.
@@ -122,9 +120,9 @@ func accepts(request http.Header, coding string) bool {
 
 // sendStored answers for free, with Farebox's headers as they are now.
 func (c *call) sendStored(s storedAnswer) *refusal {
-	if c.learnStanding(); !c.hasBalance {
+	if refusal := c.requireStanding(); refusal != nil {
 		c.replayed, c.cacheState = false, ""
-		return unavailable(ledger.ErrUnavailable)
+		return refusal
 	}
 	c.send(s.status, s.header, s.body)
 	return nil

@@ -70,5 +70,5 @@ func TestFreeStopsAtItsMonthlyQuota(t *testing.T) {
 	second := node.NewKey(customer.ID, `{"name":"second"}`)
 	expectRefusal(t, node.send(second.Key, chat, body), 429, "insufficient_quota", "quota_exceeded")
 	apptest.Equal(t, "calls that reached the model", node.model.calls.Load(), 200)
-	expectRefusal(t, node.Call(customer.Key, balance), 429, "insufficient_quota", "quota_exceeded")
+	node.Call(customer.Key, balance).Expect(t, http.StatusOK)
 }
