@@ -115,8 +115,8 @@ func (b *Book) Settle(now time.Time, call Call, hold Hold, cost int64) models.En
 		CatalogVersion: call.Catalog.Number, CalledAt: hold.placedAt,
 	}}
 	held := hold.Credits()
-	owed := min(cost, held+min(cost, b.tightestCap(call.Caps, hold, held).Left))
-	pastCap := cost - owed
+	pastCap := max(0, max(0, cost-held)-b.tightestCap(call.Caps, hold, held).Left)
+	owed := cost - pastCap
 	take := func(parts models.Moves) {
 		for _, part := range parts {
 			credits := min(owed, part.Credits)
