@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 
@@ -47,12 +48,23 @@ func NewHandler(config Config) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		// Operations bypass Echo, whose router and middleware would give the request a second reading.
 		switch path := r.URL.Path; {
+		case isLostBrowser(r, config):
+			http.Redirect(w, r, "/dashboard", http.StatusSeeOther)
 		case !catalog.IsOwnRoute(path), config.APIHost.Serves(r) && path != "/mcp":
 			config.Gateway.ServeHTTP(w, r)
 		default:
 			own.ServeHTTP(w, r)
 		}
 	})
+}
+
+// isLostBrowser reports whether someone has opened Farebox's bare address, and no operation is there.
+func isLostBrowser(r *http.Request, config Config) bool {
+	if r.URL.Path != "/" || r.Method != http.MethodGet || config.APIHost.Serves(r) || !strings.Contains(r.Header.Get("Accept"), "text/html") {
+		return false
+	}
+	_, err := config.Catalogs.Current().Match(http.MethodGet, "/")
+	return err != nil
 }
 
 func newEcho(config Config) *echo.Echo {

@@ -72,7 +72,8 @@ func (f *Facts) meets(condition string) bool {
 	}
 }
 
-// SetHeaders sets those of the dialect's headers whose values are known.
+// SetHeaders sets those of the dialect's headers whose values are known. They keep the catalog's
+// spelling, since clients that move in may mind letter case though HTTP does not.
 func (d *Dialect) SetHeaders(header http.Header, facts *Facts) {
 	values := make([]string, len(d.headers))
 	for i := range d.headers {
@@ -82,7 +83,7 @@ func (d *Dialect) SetHeaders(header http.Header, facts *Facts) {
 		}
 		if said := h.value.say(facts); said.known {
 			values[i] = strings.Map(spaceForControl, said.text)
-			header[h.canonical] = values[i : i+1 : i+1]
+			header[h.name] = values[i : i+1 : i+1]
 		}
 	}
 }

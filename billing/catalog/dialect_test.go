@@ -65,8 +65,8 @@ func TestEveryDefaultHeaderHasItsValue(t *testing.T) {
 	mustParse(t, withTop("")).Dialect.SetHeaders(got, someFacts())
 	want := http.Header{
 		"X-Request-Id": {"R"}, "X-Credits-Used": {"2"}, "X-Credits-Remaining": {"98"}, "X-Credits-Limit": {"100"},
-		"X-Credits-Reset": {"2030-05-01T00:00:00Z"}, "X-Ratelimit-Limit": {"600"}, "X-Ratelimit-Remaining": {"7"}, "X-Ratelimit-Reset": {"1903823941"},
-		"Ratelimit": {`"ip/minute";r=7;t=2`}, "Ratelimit-Policy": {`"ip/minute";q=600;w=60, "key/minute";q=60;w=60`},
+		"X-Credits-Reset": {"2030-05-01T00:00:00Z"}, "X-RateLimit-Limit": {"600"}, "X-RateLimit-Remaining": {"7"}, "X-RateLimit-Reset": {"1903823941"},
+		"RateLimit": {`"ip/minute";r=7;t=2`}, "RateLimit-Policy": {`"ip/minute";q=600;w=60, "key/minute";q=60;w=60`},
 		"Retry-After": {"2"}, "X-Cache": {"HIT"}, "Idempotent-Replayed": {"true"},
 	}
 	if !reflect.DeepEqual(got, want) {

@@ -66,6 +66,7 @@ func TestEveryPageFitsIsLabelledAndHasContrast(t *testing.T) {
 
 	key, account := b.text("#new-key"), evaluate[string](b, "document.querySelector('[name=account]').value")
 	node.Patch(account, `{"plan":"pro","blocks":2}`)
+	node.NewKey(account, `{"name":"Trial","expires_at":"2031-03-05T00:00:00Z"}`)
 	calls := 0
 	for _, count := range []int{2, 5, 4, 9, 7, 0, 1, 8, 12, 10, 14, 6} {
 		node.Clock.Advance(24 * time.Hour)
@@ -89,6 +90,7 @@ func TestEveryPageFitsIsLabelledAndHasContrast(t *testing.T) {
 	b.inspect("key-revoke")
 	b.click(200, ".danger")
 	b.inspect("keys")
+	apptest.Contains(t, b.text("table"), "Revoked", "Expired")
 	visit("accounts", 200, "/admin")
 	visit("account-suspended", 200, "/admin/accounts/"+other.ID)
 	b.open(200, "/admin/accounts/"+account)
