@@ -137,3 +137,27 @@ operations:
 		r.expectSpent(t, int64(others))
 	}
 }
+
+func TestACommitOfUnknownOutcomeCountsAndStoresACallOnce(t *testing.T) {
+	t.Parallel()
+	for name, cut := range map[string]func(*pgtest.Proxy, []byte){
+		"before": (*pgtest.Proxy).CutBeforeSending, "after": (*pgtest.Proxy).CutAfterSending,
+	} {
+		// Only the hold's commit lists the counters in this order, and only the charge's has the answer.
+		for step, marker := range map[string]string{"the hold": `"credits/day","credits/month","key/month"`, "the charge": "answer 1"} {
+			t.Run("cut "+name+" "+step, func(t *testing.T) {
+				t.Parallel()
+				r, database := startBehindProxy(t, numbering())
+				apptest.Must(r.Apply(limited("[{requests: 5, per: month}]")))(t)
+				r = r.withKey(`"daily_credit_cap": 4`)
+				cut(database, []byte(marker))
+				r.call("POST /a", idempotencyKey, "k").Expect(t, 201, "X-Credits-Used", "2", "X-RateLimit-Remaining", "4")
+				apptest.Equal(t, "the connection was cut", database.Armed(), false)
+				r.call("POST /a", idempotencyKey, "k").Expect(t, 201, "Idempotent-Replayed", "true")
+				r.call("POST /a").Expect(t, 201, "X-RateLimit-Remaining", "3")
+				r.call("POST /a").Expect(t, http.StatusPaymentRequired)
+				r.expectSpent(t, 4)
+			})
+		}
+	}
+}
