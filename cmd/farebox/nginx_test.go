@@ -7,7 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"syscall"
 	"testing"
 
 	"farebox/cmd/internal/apptest"
@@ -40,8 +39,9 @@ func startNginx(t *testing.T) string {
 		t.Fatalf("this test needs nginx, which `make test` installs: %v", err)
 	}
 	t.Cleanup(func() {
-		apptest.Check(t, nginx.Process.Signal(syscall.SIGTERM))
-		apptest.Check(t, nginx.Wait())
+		// With no master process, nginx can sleep through a SIGTERM that comes as it goes idle.
+		apptest.Check(t, nginx.Process.Kill())
+		_ = nginx.Wait() // it reports the kill
 	})
 	direct := apptest.NewClient(t, "http://"+address)
 	apptest.Eventually(t, "nginx answers", func() bool { return direct.Do("GET /pages/index.html", "").Status == http.StatusOK })
