@@ -24,29 +24,60 @@ CREATE TABLE catalogs (
 
 CREATE TABLE users (
     id            uuid PRIMARY KEY,
-    email         text NOT NULL UNIQUE,
+    email         text NOT NULL,
+    is_verified   boolean NOT NULL,
+    next_email    text NOT NULL, -- asked for, and not yet confirmed
     name          text NOT NULL,
-    password_hash text NOT NULL,
+    password_hash text NOT NULL, -- empty for one who signs in only through the identity provider
     is_admin      boolean NOT NULL,
+    totp_seed     bytea, -- encrypted with the secret key
+    has_totp      boolean NOT NULL,
+    totp_step     bigint NOT NULL, -- of the last code used, which cannot be used again
     created_at    timestamptz NOT NULL
 );
+-- An address belongs to whoever has verified it. Until then it keeps nobody out, and reveals nobody.
+CREATE UNIQUE INDEX ON users (email) WHERE is_verified;
+CREATE INDEX ON users (email);
 
 CREATE TABLE sign_ins (
-    token_hash bytea PRIMARY KEY,
-    user_id    uuid NOT NULL REFERENCES users,
-    ip         text NOT NULL,
-    user_agent text NOT NULL,
-    created_at timestamptz NOT NULL,
-    expires_at timestamptz NOT NULL
+    id          uuid PRIMARY KEY,
+    token_hash  bytea NOT NULL UNIQUE,
+    user_id     uuid NOT NULL REFERENCES users ON DELETE CASCADE,
+    awaits_code boolean NOT NULL,
+    ip          text NOT NULL,
+    user_agent  text NOT NULL,
+    created_at  timestamptz NOT NULL,
+    seen_at     timestamptz NOT NULL,
+    expires_at  timestamptz NOT NULL
 );
 CREATE INDEX ON sign_ins (user_id);
 
-CREATE TABLE admin_invitations (
+CREATE TABLE recovery_codes (
+    user_id uuid NOT NULL REFERENCES users ON DELETE CASCADE,
+    hash    bytea NOT NULL,
+    PRIMARY KEY (user_id, hash)
+);
+
+-- Who a user is to an OpenID Connect provider.
+CREATE TABLE identities (
+    issuer  text NOT NULL,
+    subject text NOT NULL,
+    user_id uuid NOT NULL REFERENCES users ON DELETE CASCADE,
+    PRIMARY KEY (issuer, subject)
+);
+CREATE INDEX ON identities (user_id);
+
+-- Links that work once.
+CREATE TABLE links (
     token_hash bytea PRIMARY KEY,
+    purpose    text NOT NULL,
     email      text NOT NULL, -- empty for the first admin, who chooses their own
+    user_id    uuid REFERENCES users ON DELETE CASCADE,
     created_at timestamptz NOT NULL,
     expires_at timestamptz NOT NULL
 );
+CREATE INDEX ON links (email);
+CREATE INDEX ON links (user_id);
 
 CREATE TABLE throttles (
     subject  bytea PRIMARY KEY, -- a hash, as people mistype passwords into the address field
@@ -60,6 +91,7 @@ CREATE TABLE accounts (
     kind       text NOT NULL CHECK (kind IN ('personal', 'organization')),
     is_sample  boolean NOT NULL,
     suspended  boolean NOT NULL,
+    created_by uuid, -- the user who made it, unless the operator did
     created_at timestamptz NOT NULL,
     closed_at  timestamptz,
     -- An admin's overrides of the catalog.
@@ -67,15 +99,31 @@ CREATE TABLE accounts (
     credit_price numeric
 );
 CREATE INDEX ON accounts (id) WHERE is_sample;
+CREATE INDEX ON accounts (created_by) WHERE created_by IS NOT NULL;
 
 CREATE TABLE members (
     account_id uuid NOT NULL REFERENCES accounts,
-    user_id    uuid NOT NULL REFERENCES users,
-    role       text NOT NULL,
+    user_id    uuid NOT NULL REFERENCES users ON DELETE CASCADE,
+    role       text NOT NULL CHECK (role IN ('owner', 'manager', 'developer', 'billing')),
     created_at timestamptz NOT NULL,
     PRIMARY KEY (account_id, user_id)
 );
 CREATE INDEX ON members (user_id);
+CREATE UNIQUE INDEX ON members (account_id) WHERE role = 'owner';
+
+-- An invitation has no token. It is claimed by the user who has verified its address.
+CREATE TABLE invitations (
+    id         uuid PRIMARY KEY,
+    account_id uuid NOT NULL REFERENCES accounts,
+    email      text NOT NULL,
+    role       text NOT NULL,
+    invited_by uuid REFERENCES users ON DELETE CASCADE,
+    created_at timestamptz NOT NULL,
+    expires_at timestamptz NOT NULL,
+    UNIQUE (account_id, email)
+);
+CREATE INDEX ON invitations (email);
+CREATE INDEX ON invitations (invited_by);
 
 CREATE TABLE api_keys (
     id         uuid PRIMARY KEY,
@@ -83,6 +131,9 @@ CREATE TABLE api_keys (
     name       text NOT NULL,
     hash       bytea NOT NULL UNIQUE,
     display    text NOT NULL,
+    line_id    uuid NOT NULL, -- the key that it was rotated from, or that one's; else its own id
+    created_by uuid, -- the member who made it, unless the operator did
+    rotated_at timestamptz,
     created_at timestamptz NOT NULL,
     revoked_at timestamptz,
     -- NULL is no restriction.

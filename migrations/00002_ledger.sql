@@ -23,6 +23,7 @@ CREATE TABLE books (
     overage_cap        bigint,
     own_allowance      bigint, -- stands in for the plan's
     period             date NOT NULL,
+    free_from          date NOT NULL, -- the first month in which the default plan grants anything
     overage_enabled    boolean NOT NULL DEFAULT true,
     plan               text NOT NULL, -- empty once the account is closed
     month_terms        json NOT NULL DEFAULT '[]',
@@ -50,7 +51,7 @@ CREATE INDEX ON grants (ends_at) WHERE live AND NOT ended AND kind = 'adjustment
 CREATE TABLE holds (
     account_id uuid NOT NULL,
     id         uuid NOT NULL,
-    key_id     uuid NOT NULL,
+    key_id     uuid NOT NULL, -- the key's line_id
     expires_at timestamptz NOT NULL,
     overage    bigint NOT NULL,
     period     date NOT NULL,

@@ -25,25 +25,13 @@ type Account struct {
 	// IsSample marks the account made for trying the sample API, whose key opens nothing else.
 	IsSample  bool
 	Suspended bool
+	// CreatedBy is zero for an account that the operator made.
+	CreatedBy ID
 	CreatedAt time.Time
 	ClosedAt  *time.Time
 	// Limits and CreditPrice override the catalog's.
 	Limits      List[json.RawMessage]
 	CreditPrice decimal.NullDecimal
-}
-
-// Role is what a member may do in an account.
-type Role string
-
-// Owner may do everything that a member can.
-const Owner Role = "owner"
-
-// Member ties a user to an account.
-type Member struct {
-	AccountID ID `gorm:"primaryKey"`
-	UserID    ID `gorm:"primaryKey"`
-	Role      Role
-	CreatedAt time.Time
 }
 
 // AdjustmentKey remembers which entry an adjustment's idempotency key made.

@@ -51,6 +51,9 @@ func (id ID) UUID() string { return pgtype.UUID{Bytes: id, Valid: true}.String()
 // MarshalText implements encoding.TextMarshaler.
 func (id ID) MarshalText() ([]byte, error) { return ulid.ULID(id).MarshalText() }
 
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (id *ID) UnmarshalText(text []byte) error { return (*ulid.ULID)(id).UnmarshalText(text) }
+
 // UUIDValue implements pgtype.UUIDValuer.
 func (id ID) UUIDValue() (pgtype.UUID, error) {
 	return pgtype.UUID{Bytes: id, Valid: !id.IsZero()}, nil

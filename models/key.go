@@ -15,7 +15,12 @@ type Key struct {
 	// Hash is the SHA-256 of the whole key.
 	Hash []byte
 	// Display is enough of the key to recognise it by.
-	Display   string
+	Display string
+	// LineID is the id of the first key in a line of rotations, which shares its limits and caps.
+	LineID ID
+	// CreatedBy is zero for a key that the operator made.
+	CreatedBy ID
+	RotatedAt *time.Time
 	CreatedAt time.Time
 	RevokedAt *time.Time
 	KeyOptions
@@ -46,6 +51,9 @@ func (o *KeyOptions) AllowsOperation(name string) bool {
 func (o *KeyOptions) AllowsAddress(address netip.Addr) bool {
 	return o.AllowedIPs == nil || slices.ContainsFunc(o.AllowedIPs, func(network netip.Prefix) bool { return network.Contains(address) })
 }
+
+// Works reports whether the key is neither revoked nor expired.
+func (k *Key) Works(now time.Time) bool { return k.RevokedAt == nil && !k.HasExpired(now) }
 
 // TableName implements GORM's Tabler.
 func (Key) TableName() string { return "api_keys" }

@@ -5,29 +5,44 @@ import "time"
 // User is someone who signs in to the dashboard.
 type User struct {
 	ID ID
-	// Email is in lower case.
-	Email        string
-	Name         string
+	// Email is in lower case. Several users may have given one address, but only one has verified it.
+	Email      string
+	IsVerified bool
+	// NextEmail is an address that the user has asked to change to.
+	NextEmail string
+	Name      string
+	// PasswordHash is empty for a user who signs in only through the identity provider.
 	PasswordHash string
 	IsAdmin      bool
-	CreatedAt    time.Time
+	// TOTPSeed is encrypted. It is there before HasTOTP, while the user sets their app up.
+	TOTPSeed  []byte `gorm:"column:totp_seed"`
+	HasTOTP   bool   `gorm:"column:has_totp"`
+	TOTPStep  int64  `gorm:"column:totp_step"`
+	CreatedAt time.Time
 }
 
 // SignIn is one signed-in browser.
 type SignIn struct {
-	TokenHash []byte `gorm:"primaryKey"`
+	ID        ID
+	TokenHash []byte
 	UserID    ID
-	IP        string
-	UserAgent string
-	CreatedAt time.Time
-	ExpiresAt time.Time
+	// AwaitsCode is a sign-in that has passed its first step, and opens nothing yet.
+	AwaitsCode bool
+	IP         string
+	UserAgent  string
+	CreatedAt  time.Time
+	SeenAt     time.Time
+	ExpiresAt  time.Time
 }
 
-// AdminInvitation is a one-time link that makes an admin, or gives one a new password.
-type AdminInvitation struct {
-	TokenHash []byte `gorm:"primaryKey"`
-	// Email is empty in the link for the first admin, who chooses their own.
-	Email     string
-	CreatedAt time.Time
-	ExpiresAt time.Time
+// RecoveryCode stands in for a TOTP code, once.
+type RecoveryCode struct {
+	UserID ID
+	Hash   []byte
+}
+
+// Identity is who a user is to an OpenID Connect provider.
+type Identity struct {
+	Issuer, Subject string
+	UserID          ID
 }

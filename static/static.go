@@ -4,27 +4,30 @@ package static
 
 import (
 	"crypto/sha256"
-	_ "embed" // the files are part of the binary
+	"embed"
 	"encoding/hex"
+	"io/fs"
+	"strings"
 )
 
 // Prefix begins the address of every file.
 const Prefix = "/_farebox/static/"
 
-var (
-	//go:embed farebox.css
-	style string
-	//go:embed farebox.js
-	script string
-	//go:embed icon.svg
-	icon string
-)
+// The stylesheet and the script are each joined from their folder's files, in the order of their names.
+//
+//go:embed style script icon.svg
+var sources embed.FS
 
 // File is one asset.
 type File struct{ Name, ContentType, Content, Hash string }
 
-// Path is where the file is served.
-func (f File) Path() string { return Prefix + f.Hash + "/" + f.Name }
+// Path is where the file is served. The zero File has none.
+func (f File) Path() string {
+	if f.Name == "" {
+		return ""
+	}
+	return Prefix + f.Hash + "/" + f.Name
+}
 
 // Files are all the assets.
 type Files struct{ Style, Script, Icon File }
@@ -32,16 +35,27 @@ type Files struct{ Style, Script, Icon File }
 // Load hashes the files.
 func Load() Files {
 	return Files{
-		Style:  newFile("farebox.css", "text/css; charset=utf-8", style),
-		Script: newFile("farebox.js", "text/javascript; charset=utf-8", script),
-		Icon:   newFile("icon.svg", "image/svg+xml", icon),
+		Style:  NewFile("farebox.css", "text/css; charset=utf-8", join("style/*.css")),
+		Script: NewFile("farebox.js", "text/javascript; charset=utf-8", join("script/*.js")),
+		Icon:   NewFile("icon.svg", "image/svg+xml", join("icon.svg")),
 	}
 }
 
 // All lists the files.
 func (f Files) All() []File { return []File{f.Style, f.Script, f.Icon} }
 
-func newFile(name, contentType, content string) File {
+// NewFile gives content its address.
+func NewFile(name, contentType, content string) File {
 	sum := sha256.Sum256([]byte(content))
 	return File{Name: name, ContentType: contentType, Content: content, Hash: hex.EncodeToString(sum[:8])}
+}
+
+func join(pattern string) string {
+	var joined strings.Builder
+	names, _ := fs.Glob(sources, pattern) // fails only for a bad pattern
+	for _, name := range names {
+		content, _ := sources.ReadFile(name) // embedded, and just listed
+		joined.Write(content)
+	}
+	return joined.String()
 }

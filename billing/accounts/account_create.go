@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"farebox/billing/catalog"
+	"farebox/billing/ledger"
 	"farebox/models"
 )
 
@@ -36,7 +37,7 @@ func (s *Service) CreateAccount(ctx context.Context, actor Actor, input NewAccou
 		if err := checks.Err(); err != nil {
 			return err
 		}
-		created, err = s.openAccount(tx, actor, account, plan)
+		created, err = s.openAccount(tx, actor, account, plan, ledger.AlwaysFree)
 		return err
 	})
 	return created, err
@@ -55,12 +56,12 @@ func requirePlan(checks *models.Checks, plans *catalog.Catalog, name string) *ca
 }
 
 // openAccount stores an account with its book. The plan must be of a pinned catalog.
-func (s *Service) openAccount(tx *models.Tx, actor Actor, account models.Account, plan *catalog.Plan) (Summary, error) {
+func (s *Service) openAccount(tx *models.Tx, actor Actor, account models.Account, plan *catalog.Plan, freeFrom models.Month) (Summary, error) {
 	account.ID, account.CreatedAt = models.NewID(tx.Now), tx.Now
 	if err := tx.Create(&account).Error; err != nil {
 		return Summary{}, err
 	}
-	book, err := s.ledger.Open(tx, account.ID, plan)
+	book, err := s.ledger.Open(tx, account.ID, plan, freeFrom)
 	if err != nil {
 		return Summary{}, err
 	}
@@ -69,7 +70,7 @@ func (s *Service) openAccount(tx *models.Tx, actor Actor, account models.Account
 
 // openPersonalAccount gives a user an account of their own.
 func (s *Service) openPersonalAccount(tx *models.Tx, actor Actor, user models.User, plan *catalog.Plan) error {
-	opened, err := s.openAccount(tx, actor, models.Account{Name: cmp.Or(user.Name, user.Email), Kind: models.Personal}, plan)
+	opened, err := s.openAccount(tx, actor, models.Account{Name: cmp.Or(user.Name, user.Email), Kind: models.Personal}, plan, ledger.AlwaysFree)
 	if err != nil {
 		return err
 	}

@@ -46,11 +46,17 @@ func (s *Service) Accounts(ctx context.Context, actor Actor, search string, requ
 	return models.Page[Summary]{Items: summaries, Next: page.Next}, err
 }
 
-// AccountsOf lists the open accounts that a user belongs to, oldest first.
-func (s *Service) AccountsOf(ctx context.Context, user models.ID) (accounts []models.Account, err error) {
-	err = s.db.Read(ctx).Where("closed_at IS NULL AND id IN (SELECT account_id FROM members WHERE user_id = ?)", user).
-		Order("id").Find(&accounts).Error
-	return accounts, err
+// Membership is an account, and what a user is to it.
+type Membership struct {
+	models.Account
+	Role models.Role
+}
+
+// Memberships lists the open accounts that a user belongs to: their own first, then the oldest.
+func (s *Service) Memberships(ctx context.Context, user models.ID) (memberships []Membership, err error) {
+	err = s.db.Read(ctx).Raw(`SELECT accounts.*, role FROM accounts JOIN members ON account_id = id
+		WHERE user_id = ? AND closed_at IS NULL ORDER BY kind = 'organization', id`, user).Scan(&memberships).Error
+	return memberships, err
 }
 
 // Entries lists an account's ledger.

@@ -26,10 +26,20 @@ type AccountChange struct {
 	Suspended   *bool
 }
 
+// needs is what an actor must be allowed, to make the change. A customer decides only on overage.
+func (c AccountChange) needs() Right {
+	if c == (AccountChange{OverageEnabled: c.OverageEnabled, OverageCap: c.OverageCap}) {
+		return Spend
+	}
+	return Operate
+}
+
 // UpdateAccount makes all of the change or none of it.
 func (s *Service) UpdateAccount(ctx context.Context, actor Actor, id models.ID, change AccountChange) (updated Summary, err error) {
-	if err := actor.requireAdmin(); err != nil {
-		return Summary{}, err
+	if change.needs() == Operate {
+		if err := actor.requireAdmin(); err != nil {
+			return Summary{}, err
+		}
 	}
 	err = s.db.Write(ctx, func(tx *models.Tx) error {
 		plans, err := s.catalogs.Pin(tx)
@@ -37,7 +47,8 @@ func (s *Service) UpdateAccount(ctx context.Context, actor Actor, id models.ID, 
 			return err
 		}
 		updated.Book, err = s.ledger.Update(tx, id, func(book *ledger.Book) error {
-			if updated.Account, err = changeable(tx, actor, id); err != nil {
+			found, err := changeable(tx, actor, id, change.needs())
+			if updated.Account = found.Account; err != nil {
 				return err
 			}
 			return joinFields(change.applyTo(book, tx, plans.Catalog, actor), change.applyToAccount(&updated.Account, plans.Catalog))

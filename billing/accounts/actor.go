@@ -1,10 +1,7 @@
 package accounts
 
 import (
-	"context"
 	"fmt"
-
-	"gorm.io/gorm"
 
 	"farebox/models"
 )
@@ -15,12 +12,14 @@ type Actor struct {
 	User    *models.User
 	Channel models.Channel
 	IP      string
+	// AsCustomer is an admin at their own dashboard, where they have only what their roles give them.
+	AsCustomer bool
 }
 
 // IsAdmin reports whether the actor acts for the operator.
 func (a Actor) IsAdmin() bool {
 	if a.User != nil {
-		return a.User.IsAdmin
+		return a.User.IsAdmin && !a.AsCustomer
 	}
 	return a.Channel == models.ByAPI || a.Channel == models.ByCommandLine
 }
@@ -44,30 +43,20 @@ func (a Actor) requireAdmin() error {
 	return nil
 }
 
-// Visible returns an account that the actor may see. To anyone else it does not exist.
-func (s *Service) Visible(ctx context.Context, actor Actor, id models.ID) (models.Account, error) {
-	return visible(s.db.Read(ctx), actor, id)
+// userID is zero for the admin token and the command line.
+func (a Actor) userID() models.ID {
+	if a.User == nil {
+		return models.ID{}
+	}
+	return a.User.ID
 }
 
-func visible(db *gorm.DB, actor Actor, id models.ID) (account models.Account, err error) {
-	query := db.Where("id = ?", id)
-	if !actor.IsAdmin() {
-		var user models.ID
-		if actor.User != nil {
-			user = actor.User.ID
-		}
-		query = query.Where("EXISTS (SELECT FROM members WHERE account_id = accounts.id AND user_id = ?)", user)
+// memberID is zero for whoever acts for the operator.
+func (a Actor) memberID() models.ID {
+	if a.IsAdmin() {
+		return models.ID{}
 	}
-	return account, models.OrNotFound(query.Take(&account).Error, "account")
-}
-
-// changeable returns an open account that the actor may see.
-func changeable(tx *models.Tx, actor Actor, id models.ID) (models.Account, error) {
-	account, err := visible(tx.DB, actor, id)
-	if err == nil && account.ClosedAt != nil {
-		err = models.Errorf(models.Conflict, "The account is closed.")
-	}
-	return account, err
+	return a.userID()
 }
 
 // leaveTrail records a change in the transaction that makes it.

@@ -54,7 +54,7 @@ func (s *Service) InviteAdmin(ctx context.Context, actor Actor, email string) (t
 		if err := tx.Lock(models.LockAdmins); err != nil {
 			return err
 		}
-		if err := tx.Exec("DELETE FROM admin_invitations WHERE email = ?", email).Error; err != nil {
+		if err := tx.Exec("DELETE FROM links WHERE purpose = 'admin' AND email = ?", email).Error; err != nil {
 			return err
 		}
 		if token, err = addInvitation(tx, email); err != nil {
@@ -67,8 +67,8 @@ func (s *Service) InviteAdmin(ctx context.Context, actor Actor, email string) (t
 
 func addInvitation(tx *models.Tx, email string) (string, error) {
 	token := newToken()
-	return token, tx.Create(&models.AdminInvitation{
-		TokenHash: hashOf(token), Email: email, CreatedAt: tx.Now, ExpiresAt: tx.Now.Add(InvitationLifetime),
+	return token, tx.Create(&models.Link{
+		TokenHash: hashOf(token), Purpose: models.AdminLink, Email: email, CreatedAt: tx.Now, ExpiresAt: tx.Now.Add(InvitationLifetime),
 	}).Error
 }
 
@@ -87,7 +87,7 @@ func (a *Authenticator) Invitation(ctx context.Context, token string) (Invitatio
 
 func findInvitation(db *gorm.DB, token string, now time.Time) (invitation Invitation, err error) {
 	found := db.Raw(`SELECT email, EXISTS (SELECT FROM users WHERE email = i.email) AS has_user
-		FROM admin_invitations i WHERE token_hash = ? AND expires_at > ?`, hashOf(token), now).Scan(&invitation)
+		FROM links i WHERE purpose = 'admin' AND token_hash = ? AND expires_at > ?`, hashOf(token), now).Scan(&invitation)
 	if found.Error == nil && found.RowsAffected == 0 {
 		return invitation, models.Errorf(models.NotFound, "This link has been used or has expired.")
 	}
@@ -110,7 +110,7 @@ func (a *Authenticator) AcceptInvitation(ctx context.Context, device Device, tok
 		return "", err
 	}
 	var checks models.Checks
-	admin := models.User{Email: invitation.Email, IsAdmin: true}
+	admin := models.User{Email: invitation.Email, IsVerified: true, IsAdmin: true}
 	if admin.Email == "" {
 		admin.Email = requireEmail(&checks, input.Email)
 	}
@@ -148,7 +148,7 @@ func useInvitation(tx *models.Tx, token, email string) error {
 	if _, err := findInvitation(tx.DB, token, tx.Now); err != nil {
 		return err
 	}
-	return tx.Exec("DELETE FROM admin_invitations WHERE email IN ('', ?)", email).Error
+	return tx.Exec("DELETE FROM links WHERE purpose = 'admin' AND email IN ('', ?)", email).Error
 }
 
 // saveAdmin stores the actor's user, or gives the user of that address the actor's password. It fills in the id.

@@ -39,7 +39,7 @@ func (s *Service) Adjust(ctx context.Context, actor Actor, id models.ID, input A
 			if repeated, err = input.findRepeat(tx, id, &entry); repeated || err != nil {
 				return err
 			}
-			if _, err := changeable(tx, actor, id); err != nil {
+			if _, err := changeable(tx, actor, id, Operate); err != nil {
 				return err
 			}
 			entry, err = book.Adjust(tx.Now, input.Credits, input.ExpiresAt, models.Cause{Actor: actor.Name(), Reason: input.Reason})

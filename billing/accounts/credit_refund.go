@@ -23,7 +23,7 @@ func (s *Service) Refund(ctx context.Context, actor Actor, id models.ID, request
 			return err
 		}
 		// Asked now that the refund has the account's lock.
-		if _, err := changeable(tx, actor, id); err != nil {
+		if _, err := changeable(tx, actor, id, Operate); err != nil {
 			return err
 		}
 		return leaveTrail(tx, actor, id, "credits.refund", "%d for request %s: %s", entry.Credits, request, reason)

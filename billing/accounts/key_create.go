@@ -1,6 +1,7 @@
 package accounts
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/hex"
@@ -59,7 +60,7 @@ func (s *Service) CreateKey(ctx context.Context, actor Actor, id models.ID, inpu
 		}
 		// Under the account's lock, so that keys made at once are counted one by one.
 		_, err = s.ledger.Update(tx, id, func(book *ledger.Book) (err error) {
-			if _, err := changeable(tx, actor, id); err != nil {
+			if _, err := changeable(tx, actor, id, ManageKeys); err != nil {
 				return err
 			}
 			if err := refuseRepeat(tx, id, input.FormID, key.Name); err != nil {
@@ -68,7 +69,7 @@ func (s *Service) CreateKey(ctx context.Context, actor Actor, id models.ID, inpu
 			if err := requireRoomForKey(tx, actor, id, plans.Plan(book.Plan)); err != nil {
 				return err
 			}
-			key.AccountID = id
+			key.AccountID, key.CreatedBy = id, actor.memberID()
 			created, err = createKey(tx, actor, key, plans.KeyPrefix)
 			return err
 		})
@@ -155,6 +156,7 @@ func createKey(tx *models.Tx, actor Actor, key models.Key, prefix string) (Creat
 	digits := hex.EncodeToString(random[:])
 	secret := prefix + digits
 	key.ID, key.CreatedAt = models.NewID(tx.Now), tx.Now
+	key.LineID = cmp.Or(key.LineID, key.ID)
 	key.Hash, key.Display = hashOf(secret), prefix+digits[:5]+"..."+digits[len(digits)-4:]
 	if err := tx.Create(&key).Error; err != nil {
 		return CreatedKey{}, err

@@ -30,6 +30,11 @@ const (
 // Credential is what the gateway needs to know of a key and its account. It never changes.
 type Credential struct {
 	KeyID, AccountID models.ID
+	// LineID is shared with the keys that this one was rotated from, and Line is its text.
+	LineID models.ID
+	Line   string
+	// IsMembers says that a member made the key and chose its options, and not the operator.
+	IsMembers bool
 	// Caller is how answers speak of them.
 	Caller catalog.Caller
 	models.KeyOptions
@@ -64,7 +69,11 @@ func NewKeyring(db *models.DB) *Keyring {
 
 // Find returns the key's credential, or nil if there is no such key.
 func (k *Keyring) Find(key string) (*Credential, error) {
-	hash := sha256.Sum256([]byte(key))
+	return k.FindByHash(sha256.Sum256([]byte(key)))
+}
+
+// FindByHash is Find for a key's SHA-256.
+func (k *Keyring) FindByHash(hash [sha256.Size]byte) (*Credential, error) {
 	if k.isTrusted() {
 		if credential, cached := k.cache.GetIfPresent(hash); cached {
 			return credential, nil
@@ -101,11 +110,12 @@ func (k *Keyring) load(hash keyHash) (*Credential, error) {
 		accountLimits, keyLimits Limits
 	)
 	err := k.db.Pool.QueryRow(ctx, `
-		SELECT k.id, k.account_id, k.revoked_at IS NOT NULL OR a.closed_at IS NOT NULL, a.suspended, a.is_sample,
+		SELECT k.id, k.account_id, k.line_id, k.created_by IS NOT NULL,
+			k.revoked_at IS NOT NULL OR a.closed_at IS NOT NULL, a.suspended, a.is_sample,
 			b.plan, a.name, a.credit_price, k.name, k.display, a.limits, k.limits,
 			k.expires_at, k.operations, k.allowed_ips, k.daily_credit_cap, k.monthly_credit_cap
 		FROM api_keys k JOIN accounts a ON a.id = k.account_id JOIN books b ON b.account_id = k.account_id
-		WHERE k.hash = $1`, hash[:]).Scan(&c.KeyID, &c.AccountID, &c.Revoked, &c.Suspended, &c.IsSample,
+		WHERE k.hash = $1`, hash[:]).Scan(&c.KeyID, &c.AccountID, &c.LineID, &c.IsMembers, &c.Revoked, &c.Suspended, &c.IsSample,
 		&c.Caller.Plan, &c.Caller.AccountName, &c.Caller.CreditPrice, &c.Caller.KeyName, &c.Caller.DisplayKey, &accountLimits, &keyLimits,
 		&c.ExpiresAt, &c.Operations, &c.AllowedIPs, &c.DailyCreditCap, &c.MonthlyCreditCap)
 	if errors.Is(err, pgx.ErrNoRows) {
@@ -120,7 +130,7 @@ func (k *Keyring) load(hash keyHash) (*Credential, error) {
 	if err != nil {
 		return nil, fmt.Errorf("look up a key: %w", err)
 	}
-	c.Caller.AccountID, c.Caller.KeyID = c.AccountID.String(), c.KeyID.String()
+	c.Caller.AccountID, c.Caller.KeyID, c.Line = c.AccountID.String(), c.KeyID.String(), c.LineID.String()
 	return &c, nil
 }
 

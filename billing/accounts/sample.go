@@ -27,7 +27,7 @@ func (s *Service) EnsureCatalog(ctx context.Context, actor Actor) (sampleKey str
 		if _, err := s.addVersion(tx, actor, nil, &versions.Version{Catalog: sample, IsSample: true}); err != nil {
 			return err
 		}
-		account, err := s.openAccount(tx, actor, models.Account{Name: "Sample account", Kind: models.Personal, IsSample: true}, sample.DefaultPlan())
+		account, err := s.openAccount(tx, actor, models.Account{Name: "Sample account", Kind: models.Personal, IsSample: true}, sample.DefaultPlan(), ledger.AlwaysFree)
 		if err != nil {
 			return err
 		}

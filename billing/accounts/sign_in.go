@@ -94,7 +94,7 @@ func wrongPassword() error {
 func addSignIn(tx *models.Tx, user models.ID, device Device) (string, error) {
 	token := newToken()
 	return token, tx.Create(&models.SignIn{
-		TokenHash: hashOf(token), UserID: user, IP: device.IP, UserAgent: models.Storable(device.UserAgent, maxUserAgentBytes),
+		ID: models.NewID(tx.Now), SeenAt: tx.Now, TokenHash: hashOf(token), UserID: user, IP: device.IP, UserAgent: models.Storable(device.UserAgent, maxUserAgentBytes),
 		CreatedAt: tx.Now, ExpiresAt: tx.Now.Add(SignInLifetime),
 	}).Error
 }

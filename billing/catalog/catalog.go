@@ -29,6 +29,8 @@ type Catalog struct {
 	Groups          []*Group
 	CORS            *CORS // nil leaves it to the upstream
 	Dialect         *Dialect
+	Brand           Brand
+	SignUp          SignUp
 	// RefuseAfterRefund refuses an idempotency key whose call was refunded, rather than run it again.
 	RefuseAfterRefund bool
 

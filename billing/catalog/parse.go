@@ -25,6 +25,11 @@ func Parse(source []byte) (*Catalog, error) {
 
 func (c *Catalog) read(f *fields) {
 	optional(f, "name", &c.Name, textUpTo(maxTitle))
+	c.Brand.CreditWord = Word{One: "credit", Many: "credits"}
+	if brand := f.get("brand"); brand != nil {
+		f.object(brand, c.Brand.read)
+	}
+	c.SignUp = readSignUp(f)
 	optional(f, "upstream", &c.Upstream, ParseUpstream)
 	optional(f, "currency", &c.Currency, parseCurrency)
 	optional(f, "credit_price", &c.CreditPrice, parseMoney)

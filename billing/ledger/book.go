@@ -11,6 +11,12 @@ import (
 // MaxBalance bounds an account's credits, so that no sum overflows or loses digits in JSON.
 const MaxBalance int64 = 1_000 * catalog.MaxCredits
 
+// The FreeFrom of an account that always has the default plan's allowance, and of one that never does.
+const (
+	AlwaysFree models.Month = 1970 * 12
+	NeverFree  models.Month = 9999 * 12
+)
+
 // DefaultOverageCap stands for a cap of as much again as the allowance.
 const DefaultOverageCap int64 = -1
 
@@ -20,6 +26,8 @@ type Book struct {
 	Account models.ID
 	Standing
 	Totals
+	// FreeFrom is the first month in which the default plan gives this account its allowance. It never changes.
+	FreeFrom models.Month
 	// MonthTerms are the plans that the account has been on this month, as they were when it first was.
 	MonthTerms []Terms
 	// Grants are those that can still matter, in the order in which they are spent.

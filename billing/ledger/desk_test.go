@@ -64,7 +64,7 @@ func (d *desk) settle(call ledger.Call, cost int64) (charged, shortfall int64) {
 func (d *desk) expire(call ledger.Call) { d.Release(d.now, d.holds[call.RequestID]) }
 
 func (d *desk) refund(call ledger.Call) {
-	d.Refund(d.now, d.charges[call.RequestID], "admin", "failed")
+	d.Refund(d.now, d.charges[call.RequestID], call.KeyID, "admin", "failed")
 }
 
 func (d *desk) balance() ledger.Balance { return d.Balance() }

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"time"
@@ -17,6 +18,8 @@ type Call struct {
 	Account   models.ID
 	RequestID models.ID
 	KeyID     models.ID
+	// LineID is the first key of a line of rotations, if KeyID is a later one.
+	LineID    models.ID
 	Operation string
 	// Catalog is the version under which the call arrived, and by which it is priced to its end.
 	Catalog *versions.Version
@@ -28,6 +31,9 @@ type Call struct {
 	// Claim is nil unless the call has an idempotency key.
 	Claim *Claim
 }
+
+// holder is what the key's quotas and caps are counted by, so that rotating it starts none afresh.
+func (c *Call) holder() models.ID { return cmp.Or(c.LineID, c.KeyID) }
 
 // Hold is credits set aside for a call, or for several calls together.
 type Hold struct {
@@ -114,8 +120,10 @@ func (b *Book) Settle(now time.Time, call Call, hold Hold, cost int64) models.En
 		RequestID: call.RequestID, KeyID: call.KeyID, Operation: call.Operation,
 		CatalogVersion: call.Catalog.Number, CalledAt: hold.placedAt,
 	}}
-	held := hold.Credits()
-	pastCap := max(0, max(0, cost-held)-b.tightestCap(call.Caps, hold, held).Left)
+	var pastCap int64
+	if held := hold.Credits(); !call.Caps.OnlyRefuse {
+		pastCap = max(0, max(0, cost-held)-b.tightestCap(call.Caps, hold, held).Left)
+	}
 	owed := cost - pastCap
 	take := func(parts models.Moves) {
 		for _, part := range parts {
@@ -161,9 +169,9 @@ func (b *Book) Settle(now time.Time, call Call, hold Hold, cost int64) models.En
 	return charge
 }
 
-// Refund gives a charge back to the grants that paid it and to its key's caps, which must be in the book.
+// Refund gives a charge back to the grants that paid it and to the caps of its key's line, which must be in the book.
 // The database sees to it that a charge is refunded only once.
-func (b *Book) Refund(now time.Time, charge models.Entry, actor, reason string) models.Entry {
+func (b *Book) Refund(now time.Time, charge models.Entry, line models.ID, actor, reason string) models.Entry {
 	refund := models.Entry{
 		Kind: models.EntryRefund, Moves: negated(charge.Moves),
 		Overage: -charge.Overage, OveragePrice: charge.OveragePrice, Cause: charge.Cause,
@@ -171,7 +179,7 @@ func (b *Book) Refund(now time.Time, charge models.Entry, actor, reason string) 
 	refund.Actor, refund.Reason = actor, reason
 	b.usePriorOverage(models.MonthOf(charge.CalledAt), refund.Overage)
 	refund = b.post(now, refund)
-	b.countSpending(spendingBehind(charge), models.MonthOf(charge.CalledAt), -refund.Credits)
+	b.countSpending(spendingBehind(charge, line), models.MonthOf(charge.CalledAt), -refund.Credits)
 	b.tidy(now)
 	return refund
 }

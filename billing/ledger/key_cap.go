@@ -9,7 +9,12 @@ import (
 )
 
 // Caps bound what one key may spend. A nil one is no cap.
-type Caps struct{ Daily, Monthly *int64 }
+type Caps struct {
+	Daily, Monthly *int64
+	// OnlyRefuse is for caps that the customer chose. They refuse calls, but never cut a cost above
+	// the hold, or a low cap would be a discount.
+	OnlyRefuse bool
+}
 
 func (c Caps) any() bool { return c.Daily != nil || c.Monthly != nil }
 
@@ -48,7 +53,7 @@ func (b *Book) spendingOf(call Call, placedAt time.Time) spending {
 	if !call.Caps.any() {
 		return spending{}
 	}
-	s := spending{key: call.KeyID}
+	s := spending{key: call.holder()}
 	s.day = max(dayOf(placedAt), b.counters[s.daily()].since)
 	return s
 }
@@ -80,6 +85,6 @@ func (b *Book) countSpending(s spending, period models.Month, credits int64) {
 
 // spendingBehind is where a charge was counted, if its key has a cap. If not, those counters are
 // empty, and giving back to them does nothing.
-func spendingBehind(charge models.Entry) spending {
-	return spending{key: charge.KeyID, day: dayOf(charge.CalledAt)}
+func spendingBehind(charge models.Entry, line models.ID) spending {
+	return spending{key: line, day: dayOf(charge.CalledAt)}
 }

@@ -29,9 +29,9 @@ type Ledger struct {
 func New(db *models.DB, catalogs *versions.Store) *Ledger { return &Ledger{db: db, catalogs: catalogs} }
 
 // Open starts a new account's book on a plan of a pinned catalog, with this month's allowance.
-func (l *Ledger) Open(tx *models.Tx, account models.ID, plan *catalog.Plan) (*Book, error) {
-	err := tx.Exec("INSERT INTO books (account_id, plan, period) VALUES (?, ?, ?)",
-		account, plan.Name, models.MonthOf(tx.Now).Start().Format(time.DateOnly)).Error
+func (l *Ledger) Open(tx *models.Tx, account models.ID, plan *catalog.Plan, freeFrom models.Month) (*Book, error) {
+	err := tx.Exec("INSERT INTO books (account_id, plan, period, free_from) VALUES (?, ?, ?, ?)",
+		account, plan.Name, models.MonthOf(tx.Now).Start().Format(time.DateOnly), freeFrom.Start().Format(time.DateOnly)).Error
 	if err != nil {
 		return nil, fmt.Errorf("open a book: %w", err)
 	}

@@ -25,7 +25,7 @@ type front struct{ id, remaining, held, taken int64 }
 
 // One statement reads a book with its grants, so the two agree even with no lock held.
 const selectBooks = `
-SELECT b.account_id, b.stamp, b.period, b.plan, b.blocks, b.overage_enabled, coalesce(b.overage_cap, -1), b.own_allowance,
+SELECT b.account_id, b.stamp, b.period, b.free_from, b.plan, b.blocks, b.overage_enabled, coalesce(b.overage_cap, -1), b.own_allowance,
 	b.prior_overage_room, b.debt, b.last_grant, b.month_terms, b.last_entry, b.used, b.overage_used, b.overage_held,
 	b.front_grant, b.front_remaining, b.front_held, b.front_taken, ` + grantColumns + `
 FROM books b LEFT JOIN grants g ON g.account_id = b.account_id AND g.live
@@ -49,7 +49,7 @@ func collectBooks(rows pgx.Rows) (map[models.ID]*Book, error) {
 	for rows.Next() {
 		b := new(Book)
 		front := &b.saved.front
-		grant, err := scanGrant(rows, &b.Account, &b.saved.stamp, &b.Period, &b.Plan, &b.Blocks, &b.OverageEnabled, &b.OverageCap, &b.OwnAllowance,
+		grant, err := scanGrant(rows, &b.Account, &b.saved.stamp, &b.Period, &b.FreeFrom, &b.Plan, &b.Blocks, &b.OverageEnabled, &b.OverageCap, &b.OwnAllowance,
 			&b.PriorOverageRoom, &b.Debt, &b.LastGrant, &b.MonthTerms, &b.LastEntry, &b.Used, &b.OverageUsed, &b.OverageHeld,
 			&front.id, &front.remaining, &front.held, &front.taken)
 		if err != nil {

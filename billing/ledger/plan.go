@@ -29,6 +29,9 @@ func (t Terms) creditsOf(blocks int64) int64 {
 // change therefore waits for next month, and switching away and back does not bring it sooner.
 func (b *Book) termsOf(plan *catalog.Plan) Terms {
 	terms := Terms{Plan: plan.Name, Credits: plan.Credits}
+	if plan.Default && b.Period < b.FreeFrom {
+		terms.Credits = 0
+	}
 	if plan.Block != nil {
 		terms.BlockCredits = plan.Block.Credits
 	}

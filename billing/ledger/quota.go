@@ -21,7 +21,7 @@ func (c *Call) counterOf(limit catalog.Limit) counterID {
 	if limit.By == catalog.ByAccount {
 		return counterID{c.Account, limit.Slot}
 	}
-	return counterID{c.KeyID, limit.Slot}
+	return counterID{c.holder(), limit.Slot}
 }
 
 // visitOf is a counter that is 1 once the limit has seen the call's address this month.

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -23,9 +24,14 @@ func (l *Ledger) Refund(tx *models.Tx, account, requestID models.ID, actor, reas
 			return models.FieldErrorf(models.Conflict, "request_id", "That request has been refunded already.")
 		}
 		charge := entries[0]
+		var key models.Key
+		if err := tx.Select("line_id").Where("id = ?", charge.KeyID).Find(&key).Error; err != nil {
+			return fmt.Errorf("find the charge's key: %w", err)
+		}
+		line := cmp.Or(key.LineID, charge.KeyID)
 		err := tx.Pgx(func(ctx context.Context, conn *pgx.Conn) error {
 			var caps wantedCounters
-			caps.add(account, spendingBehind(charge).counters())
+			caps.add(account, spendingBehind(charge, line).counters())
 			if err := caps.load(ctx, conn, map[models.ID]*Book{account: book}); err != nil {
 				return err
 			}
@@ -34,7 +40,7 @@ func (l *Ledger) Refund(tx *models.Tx, account, requestID models.ID, actor, reas
 		if err != nil {
 			return err
 		}
-		refund = book.Refund(tx.Now, charge, actor, reason)
+		refund = book.Refund(tx.Now, charge, line, actor, reason)
 		return nil
 	})
 	return refund, err

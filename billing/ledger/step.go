@@ -139,7 +139,7 @@ func (s *step) admit(now time.Time, d *draft, claims claimStates) error {
 
 func (s *step) issueTicket(now time.Time, d *draft, hold Hold) {
 	s.result.ticket = &Ticket{
-		call: s.call, hold: hold, row: d.storeHold(now, hold, s.call.KeyID, s.lifetime),
+		call: s.call, hold: hold, row: d.storeHold(now, hold, s.call.holder(), s.lifetime),
 		deadline: time.Now().Add(s.lifetime),
 		hasRoom:  s.call.Claim != nil && d.counted(storedBytes(d.Account), dayOf(now)) < MaxStoredDaily,
 	}
@@ -154,7 +154,7 @@ func (s *step) noteCounters() {
 		s.counters = append(s.counters, storedBytes(s.call.Account))
 	}
 	if s.kind != peekStep && s.call.Caps.any() {
-		s.counters = append(s.counters, spending{key: s.call.KeyID}.counters()...)
+		s.counters = append(s.counters, spending{key: s.call.holder()}.counters()...)
 	}
 }
 

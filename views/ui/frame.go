@@ -1,30 +1,52 @@
 // Package ui holds the page shell and the components that every page is built from.
 package ui
 
-import "strings"
+import (
+	"net/url"
+	"strings"
+)
+
+// AccountParam names the account in a dashboard page's query or form.
+const AccountParam = "account"
 
 // Frame is what every page shows around its own content.
 type Frame struct {
 	// Product is the catalog's name for the API.
-	Product string
-	Assets  Assets
+	Product              string
+	Unit                 Unit
+	SupportURL, TermsURL string
+	// CanSignUp is false if that takes an invitation.
+	CanSignUp bool
+	Assets    Assets
 	// Path is the page's own, to mark its place in the sidebar.
 	Path string
 	// Person is nil for a visitor.
 	Person *Person
+	// Account is the one that a dashboard page is about, and nil on any other.
+	Account *Seat
 	// CSRFToken goes into every form.
 	CSRFToken string
 	// Notice tells what the form before this page did.
 	Notice string
 }
 
-// Assets are the addresses of the static files.
-type Assets struct{ Style, Script, Icon string }
+// Assets are the addresses of the static files. Accent and Logo are empty unless the catalog gives them.
+type Assets struct{ Style, Script, Icon, Accent, Logo string }
 
 // Person is who is signed in.
 type Person struct {
 	Email   string
 	IsAdmin bool
+	// Seats are their accounts, on a dashboard page.
+	Seats []Seat
+}
+
+// Seat is a person's place in an account.
+type Seat struct {
+	ID, Name string
+	// Standing is "Personal account", or their role.
+	Standing      string
+	CanManageKeys bool
 }
 
 // Tone colours a notice or a badge.
@@ -38,5 +60,33 @@ const (
 	Bad   Tone = "bad"
 )
 
-// isUnder reports whether the page is the one at path, or belongs to it.
-func (f Frame) isUnder(path string) bool { return strings.HasPrefix(f.Path+"/", path+"/") }
+// URL keeps a link to a dashboard page on this page's account, whatever another tab switches to.
+func (f Frame) URL(address string) string {
+	if f.Account == nil || len(f.Person.Seats) < 2 {
+		return address
+	}
+	return OnAccount(address, f.Account.ID)
+}
+
+// OnAccount is the address of a dashboard page for that account. Any other address stays as it is.
+func OnAccount(address, id string) string {
+	parsed, err := url.Parse(address)
+	if err != nil || !isUnder(parsed.Path, "/dashboard") {
+		return address
+	}
+	query := parsed.Query()
+	query.Set(AccountParam, id)
+	parsed.RawQuery = query.Encode()
+	return parsed.String()
+}
+
+// Link is a labelled URL.
+func (f Frame) Link(label, address string) Link { return Link{Label: label, URL: f.URL(address)} }
+
+// section is the page in the sidebar that this one belongs to.
+func (f Frame) section() string {
+	parts := strings.SplitN(f.Path, "/", 4)
+	return strings.Join(parts[:min(3, len(parts))], "/")
+}
+
+func isUnder(path, root string) bool { return strings.HasPrefix(path+"/", root+"/") }

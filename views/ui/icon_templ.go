@@ -14,16 +14,28 @@ type Glyph string
 
 // The icons.
 const (
-	IconAlert   Glyph = "M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5ZM8 5v3.5M8 11v.01"
-	IconBack    Glyph = "M9.5 4l-4 4 4 4"
-	IconChart   Glyph = "M3 13.5v-4M8 13.5v-11M13 13.5v-7"
-	IconCheck   Glyph = "M3 8.5l3.25 3.25L13 4.5"
-	IconCopy    Glyph = "M6 6h7.5v7.5H6ZM3.5 10h-1V2.5H10v1"
-	IconKey     Glyph = "M5 8a3 3 0 1 0 0 6 3 3 0 0 0 0-6ZM7.25 8.75l6-6M11.5 4.5l2 2"
-	IconLedger  Glyph = "M3 2h10v12H3ZM5.75 5.25h4.5M5.75 8h4.5M5.75 10.75h2"
-	IconPeople  Glyph = "M6 2.5a2.5 2.5 0 1 0 0 5 2.5 2.5 0 0 0 0-5ZM1.5 13.5c.4-2.3 2-3.5 4.5-3.5s4.1 1.2 4.5 3.5M11 2.8a2.5 2.5 0 0 1 0 4.4M12.5 10.3c1.1.6 1.8 1.6 2 3.2"
-	IconSearch  Glyph = "M7 2.5a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9ZM10.5 10.5l3 3"
-	IconSignOut Glyph = "M6 2.5H2.5v11H6M6.5 8h7M11 5l3 3-3 3"
+	IconAlert    Glyph = "M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5ZM8 5v3.5M8 11v.01"
+	IconBack     Glyph = "M9.5 4l-4 4 4 4"
+	IconChart    Glyph = "M3 13.5v-4M8 13.5v-11M13 13.5v-7"
+	IconCheck    Glyph = "M3 8.5l3.25 3.25L13 4.5"
+	IconCopy     Glyph = "M6 6h7.5v7.5H6ZM3.5 10h-1V2.5H10v1"
+	IconKey      Glyph = "M5 8a3 3 0 1 0 0 6 3 3 0 0 0 0-6ZM7.25 8.75l6-6M11.5 4.5l2 2"
+	IconLedger   Glyph = "M3 2h10v12H3ZM5.75 5.25h4.5M5.75 8h4.5M5.75 10.75h2"
+	IconPeople   Glyph = "M6 2.5a2.5 2.5 0 1 0 0 5 2.5 2.5 0 0 0 0-5ZM1.5 13.5c.4-2.3 2-3.5 4.5-3.5s4.1 1.2 4.5 3.5M11 2.8a2.5 2.5 0 0 1 0 4.4M12.5 10.3c1.1.6 1.8 1.6 2 3.2"
+	IconBook     Glyph = "M8 4c-1.3-1-3.2-1.3-6-1.2v9.5c2.8-.1 4.7.2 6 1.2 1.3-1 3.2-1.3 6-1.2V2.8c-2.8-.1-4.7.2-6 1.2ZM8 4v9.5"
+	IconCard     Glyph = "M1.75 3.5h12.5v9H1.75ZM1.75 6.5h12.5M4.25 10h2"
+	IconChoose   Glyph = "M5 6l3-3 3 3M5 10l3 3 3-3"
+	IconDownload Glyph = "M8 2.5v7.5M5 7.25l3 3 3-3M2.5 13.5h11"
+	IconHelp     Glyph = "M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5ZM6.2 6.3a1.85 1.85 0 1 1 2.6 1.7c-.5.25-.8.6-.8 1.1M8 11.25v.01"
+	IconHome     Glyph = "M2.5 7 8 2.25 13.5 7v6.5h-3.75v-4h-3.5v4H2.5Z"
+	IconList     Glyph = "M5.5 4h8M5.5 8h8M5.5 12h8M2.5 4v.01M2.5 8v.01M2.5 12v.01"
+	IconPerson   Glyph = "M8 2.5a2.6 2.6 0 1 0 0 5.2 2.6 2.6 0 0 0 0-5.2ZM3 13.5c.4-2.2 2.2-3.4 5-3.4s4.6 1.2 5 3.4"
+	IconPlay     Glyph = "M4.5 2.75v10.5L13 8Z"
+	IconPlus     Glyph = "M8 3v10M3 8h10"
+	IconSliders  Glyph = "M2.5 5h6M12 5h1.5M2.5 11H4M7.5 11h6M10.25 3.25v3.5M5.75 9.25v3.5"
+	IconTag      Glyph = "M2.25 2.25H8l5.75 5.75L8 13.75 2.25 8ZM5.25 5.25v.01"
+	IconSearch   Glyph = "M7 2.5a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9ZM10.5 10.5l3 3"
+	IconSignOut  Glyph = "M6 2.5H2.5v11H6M6.5 8h7M11 5l3 3-3 3"
 )
 
 // Icon decorates the text beside it, so screen readers pass over it.
@@ -51,7 +63,7 @@ func Icon(glyph Glyph) templ.Component {
 		var templ_7745c5c3_Var2 string
 		templ_7745c5c3_Var2, templ_7745c5c3_Err = templruntime.NewAttributeExpression(string(glyph)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/ui/icon.templ`, Line: 22, Col: 81}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/ui/icon.templ`, Line: 34, Col: 81}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var2)
 		if templ_7745c5c3_Err != nil {

@@ -45,6 +45,19 @@ func (a Auth) RequireUser(next echo.HandlerFunc) echo.HandlerFunc {
 	}
 }
 
+// Recognise is for a page that anyone may read, and which shows a signed-in user the way back.
+func (a Auth) Recognise(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		// Prices and docs need no database, so they outlast its outage.
+		if user, token, err := a.signedIn(c); user != nil && err == nil {
+			if err := a.Site.Admit(c, user, token); err != nil {
+				return err
+			}
+		}
+		return next(c)
+	}
+}
+
 // RequireAdmin is RequireUser, and refuses those who are not admins.
 func (a Auth) RequireAdmin(next echo.HandlerFunc) echo.HandlerFunc {
 	return a.RequireUser(func(c echo.Context) error {

@@ -42,9 +42,9 @@ func (c *call) admit(asked ledger.Call, credits int64) *refusal {
 func (c *call) ledgerCall() ledger.Call {
 	key := c.credential
 	return ledger.Call{
-		Account: key.AccountID, RequestID: c.id, KeyID: key.KeyID, Operation: c.operationName(), Catalog: c.target.Version,
+		Account: key.AccountID, RequestID: c.id, KeyID: key.KeyID, LineID: key.LineID, Operation: c.operationName(), Catalog: c.target.Version,
 		Monthly: c.monthlyLimits, Address: models.Subscriber(c.client), Claim: c.claim,
-		Caps: ledger.Caps{Daily: key.DailyCreditCap, Monthly: key.MonthlyCreditCap},
+		Caps: ledger.Caps{Daily: key.DailyCreditCap, Monthly: key.MonthlyCreditCap, OnlyRefuse: key.IsMembers},
 	}
 }
 

@@ -52,7 +52,7 @@ func (c *call) limitKey() *refusal {
 func (c *call) keyRequest() ratelimit.Request {
 	limits := c.shortLimits
 	c.shortLimits = nil
-	return ratelimit.Request{Subject: c.credential.Caller.AccountID, Key: c.credential.Caller.KeyID, Limits: limits}
+	return ratelimit.Request{Subject: c.credential.Caller.AccountID, Key: c.credential.Line, Limits: limits}
 }
 
 // peekKeyLimits is for the headers of a call that did not get as far as its key's limits.

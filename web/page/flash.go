@@ -6,6 +6,7 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/labstack/echo/v4"
@@ -34,9 +35,10 @@ func (s *Site) Finish(c echo.Context, path string, flash Flash) error {
 	if err != nil {
 		return err
 	}
-	sealed := s.flashCipher(visitOf(c).secret).Seal(nil, nil, plain, []byte(path))
+	bare, _, _ := strings.Cut(path, "?")
+	sealed := s.flashCipher(visitOf(c).secret).Seal(nil, nil, plain, []byte(bare))
 	s.SetCookie(c, flashCookie, base64.RawURLEncoding.EncodeToString(sealed), flashLifetime)
-	return Redirect(c, path)
+	return Redirect(c, s.Frame(c).URL(path))
 }
 
 // FlashOf is what the form before this page left for it.

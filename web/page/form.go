@@ -14,7 +14,7 @@ import (
 	"farebox/web/problem"
 )
 
-const maxFormBytes = 32 << 10
+const maxFormBytes = 256 << 10
 
 // IsRead reports whether the request only asks to see a page.
 func IsRead(c echo.Context) bool { return slices.Contains(Methods(), c.Request().Method) }

@@ -19,6 +19,11 @@ type Pager struct {
 // NewPager pages a list on the page at address, whose cursor is in the query parameter param.
 func NewPager(c echo.Context, address url.URL, param string, limit int) Pager {
 	address.RawQuery = c.QueryString()
+	if visit := visitOf(c); len(visit.memberships) > 1 {
+		query := address.Query()
+		query.Set(ui.AccountParam, visit.account.ID.String())
+		address.RawQuery = query.Encode()
+	}
 	return Pager{page: address, param: param, limit: limit}
 }
 

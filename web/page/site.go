@@ -4,23 +4,29 @@ package page
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/hmac"
 	"crypto/sha256"
 	"log/slog"
 	"net/http"
 	"net/url"
+	"sync/atomic"
 
 	"github.com/a-h/templ"
 	"github.com/labstack/echo/v4"
 
+	"farebox/billing/accounts"
 	"farebox/billing/catalog/versions"
 	"farebox/models"
 	"farebox/static"
 	"farebox/views/ui"
 )
 
-const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
-	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+// The playground's script talks to us, and a catalog's logo may be on another host.
+const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; " +
+	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'; img-src 'self'"
+
+const logoOriginKey = "farebox.logo_origin"
 
 // Site draws pages.
 type Site struct {
@@ -30,24 +36,45 @@ type Site struct {
 	SecretKey []byte
 	Clock     models.Clock
 	Logger    *slog.Logger
+
+	brand atomic.Pointer[brandFiles]
 }
 
 // Frame is what this request's page shows around its content.
 func (s *Site) Frame(c echo.Context) ui.Frame {
+	version, visit := s.Catalogs.Current(), visitOf(c)
+	brand, files := version.Brand, s.brandOf(version)
 	frame := ui.Frame{
-		Product: "Farebox",
-		Assets:  ui.Assets{Style: s.Files.Style.Path(), Script: s.Files.Script.Path(), Icon: s.Files.Icon.Path()},
-		Path:    c.Request().URL.Path,
+		Product: cmp.Or(version.Name, "API"), Unit: ui.Unit(brand.CreditWord), SupportURL: brand.SupportURL, TermsURL: brand.TermsURL,
+		CanSignUp: !version.SignUp.IsByInvitation(), Path: c.Request().URL.Path, CSRFToken: s.csrfToken(visit), Notice: visit.flash.Notice,
+		Assets: ui.Assets{
+			Style: s.Files.Style.Path(), Script: s.Files.Script.Path(), Icon: s.Files.Icon.Path(), Accent: files.accent.Path(), Logo: files.logo.Path(),
+		},
 	}
-	if catalog := s.Catalogs.Current(); catalog != nil && catalog.Name != "" {
-		frame.Product = catalog.Name
+	if logo := brand.Logo; logo != nil && logo.URL != nil {
+		frame.Assets.Logo = logo.URL.String()
+		c.Set(logoOriginKey, " https://"+logo.URL.Host)
 	}
-	visit := visitOf(c)
-	frame.CSRFToken, frame.Notice = s.csrfToken(visit), visit.flash.Notice
 	if visit.user != nil {
 		frame.Person = &ui.Person{Email: visit.user.Email, IsAdmin: visit.user.IsAdmin}
 	}
+	for _, membership := range visit.memberships {
+		seat := seatOf(membership)
+		if frame.Person.Seats = append(frame.Person.Seats, seat); membership.ID == visit.account.ID {
+			frame.Account = &seat
+		}
+	}
 	return frame
+}
+
+func seatOf(membership accounts.Membership) ui.Seat {
+	seat := ui.Seat{
+		ID: membership.ID.String(), Name: membership.Name, Standing: "Personal account", CanManageKeys: accounts.ManageKeys.Allows(membership.Role),
+	}
+	if membership.Kind == models.Organization {
+		seat.Standing = "Organization · " + ui.Capital(string(membership.Role))
+	}
+	return seat
 }
 
 // Render sends a page. It is drawn whole first, so that a failure leaves room for an error page.
@@ -56,21 +83,24 @@ func Render(c echo.Context, status int, view templ.Component) error {
 	if err := view.Render(c.Request().Context(), &html); err != nil {
 		return err
 	}
-	protect(c.Response().Header())
+	Protect(c)
 	return c.HTMLBlob(status, html.Bytes())
 }
 
 // Redirect sends the browser to another of our pages.
 func Redirect(c echo.Context, path string) error {
-	protect(c.Response().Header())
+	Protect(c)
 	return c.Redirect(http.StatusSeeOther, path)
 }
 
-func protect(header http.Header) {
-	header.Set("Content-Security-Policy", contentSecurityPolicy)
+// Protect sets the headers that every answer of a page's handler has.
+func Protect(c echo.Context) {
+	header := c.Response().Header()
+	logoOrigin, _ := c.Get(logoOriginKey).(string)
+	header.Set("Content-Security-Policy", contentSecurityPolicy+logoOrigin)
 	header.Set("X-Content-Type-Options", "nosniff")
 	header.Set("X-Frame-Options", "DENY")
-	// An invitation's token is in its address, and the upstream shares our origin.
+	// A link's token is in its address, and the upstream shares our origin.
 	header.Set("Referrer-Policy", "no-referrer")
 	header.Set("Cache-Control", "no-store")
 }

@@ -2,6 +2,7 @@ package page
 
 import (
 	"crypto/rand"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 
@@ -21,6 +22,9 @@ type visit struct {
 	// secret is held by this browser alone. Its forms and flashes are tied to it.
 	secret string
 	flash  Flash
+	// memberships and account are set on the dashboard. The account is zero for a user who has none.
+	memberships []accounts.Membership
+	account     accounts.Membership
 }
 
 func visitOf(c echo.Context) visit {
@@ -30,8 +34,19 @@ func visitOf(c echo.Context) visit {
 
 // Actor is the signed-in user, as the use cases know them.
 func Actor(c echo.Context) accounts.Actor {
-	return accounts.Actor{User: visitOf(c).user, Channel: models.ByPage, IP: c.RealIP()}
+	path := c.Request().URL.Path
+	return accounts.Actor{User: visitOf(c).user, Channel: models.ByPage, IP: c.RealIP(), AsCustomer: path != "/admin" && !strings.HasPrefix(path, "/admin/")}
 }
+
+// Seat records the user's accounts, and the one that the request is about.
+func Seat(c echo.Context, memberships []accounts.Membership, account accounts.Membership) {
+	seated := visitOf(c)
+	seated.memberships, seated.account = memberships, account
+	c.Set(visitKey, seated)
+}
+
+// Account is the one that a dashboard request is about, with the user's role in it.
+func Account(c echo.Context) accounts.Membership { return visitOf(c).account }
 
 // Admit takes a request in as that of a signed-in user, and checks its form if it has one.
 func (s *Site) Admit(c echo.Context, user *models.User, signInToken string) error {
@@ -51,7 +66,7 @@ func (s *Site) AdmitVisitors(next echo.HandlerFunc) echo.HandlerFunc {
 			secret = rand.Text()
 			s.SetCookie(c, visitorCookie, secret, 0)
 		}
-		c.Set(visitKey, visit{secret: secret})
+		c.Set(visitKey, visit{secret: secret, flash: s.takeFlash(c, secret)})
 		if err := s.checkForm(c); err != nil {
 			return err
 		}

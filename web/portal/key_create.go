@@ -4,14 +4,12 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
-	"farebox/models"
 	"farebox/views"
 	"farebox/web/page"
 )
 
 func (p Portal) createKey(c echo.Context) error {
-	id, _ := models.ParseID(page.Field(c, "account")) // what is no id is no account of the user's
-	account, err := p.ownAccount(c, id)
+	account, err := p.currentAccount(c)
 	if err != nil {
 		return err
 	}

@@ -34,7 +34,7 @@ func (p Portal) drawKeys(c echo.Context, status int, account accounts.Summary, f
 		Keys: views.List[views.Key]{Rows: keys.Items, Paging: pager.Paging(keys.Next)},
 	}
 	if secret := page.FlashOf(c).Secret; secret != "" {
-		shown.Created = &views.CreatedKey{Secret: secret, Curl: curlSample(p.Catalogs.Current().Catalog, p.APIURL, secret)}
+		shown.Created = &views.CreatedKey{Secret: secret, Curl: p.firstCurl(secret)}
 	}
 	return page.Render(c, status, views.Keys(p.Site.Frame(c), shown))
 }

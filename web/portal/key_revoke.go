@@ -45,6 +45,6 @@ func (p Portal) ownKey(c echo.Context) (key models.Key, account accounts.Summary
 	if key, err = p.Accounts.Key(c.Request().Context(), page.Actor(c), id); err != nil {
 		return key, account, err
 	}
-	account, err = p.ownAccount(c, key.AccountID)
+	account, err = p.currentAccount(c)
 	return key, account, err
 }

@@ -11,6 +11,7 @@ import (
 	"farebox/billing/usage"
 	"farebox/models"
 	"farebox/views"
+	"farebox/web/describe"
 	"farebox/web/page"
 	"farebox/web/statement"
 )
@@ -61,6 +62,10 @@ func (p Portal) firstCall(ctx context.Context, actor accounts.Actor, account acc
 	keys, err := p.Accounts.Keys(ctx, actor, account.ID, models.PageRequest{})
 	return &views.FirstCall{
 		HasKey: slices.ContainsFunc(keys.Items, func(key models.Key) bool { return key.RevokedAt == nil && !key.HasExpired(p.Clock()) }),
-		Curl:   curlSample(p.Catalogs.Current().Catalog, p.APIURL, "$API_KEY"),
+		Curl:   p.firstCurl("$API_KEY"),
 	}, err
+}
+
+func (p Portal) firstCurl(key string) string {
+	return describe.Example(describe.FirstOperation(p.Catalogs.Current().Catalog)).Curl(p.APIURL, key)
 }

@@ -3,6 +3,8 @@
 # A credit is a request here: every call costs 1, and all the keys of an account share its credits.
 name: Developer API
 # upstream: http://127.0.0.1:7000
+brand:
+  credit_word: request
 
 # The prices are examples.
 plans:

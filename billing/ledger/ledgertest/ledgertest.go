@@ -96,7 +96,7 @@ func (n *Node) Open(plan string) models.ID {
 		if err := tx.Create(&models.Account{ID: id, Name: plan, Kind: models.Personal}).Error; err != nil {
 			return err
 		}
-		_, err := n.Ledger.Open(tx, id, n.Catalogs.Current().Plan(plan))
+		_, err := n.Ledger.Open(tx, id, n.Catalogs.Current().Plan(plan), ledger.AlwaysFree)
 		return err
 	})
 	return id

@@ -85,7 +85,7 @@ func TestAFormThatWeDidNotDrawChangesNothing(t *testing.T) {
 		test.who.post(test.action, with(form, "csrf_token", othersToken)).Expect(t, http.StatusForbidden)
 		test.who.post(test.action+"?"+form.Encode(), url.Values{}).Expect(t, http.StatusForbidden)
 		test.who.post(test.action, form, "Sec-Fetch-Site", "cross-site").Expect(t, http.StatusForbidden)
-		test.who.post(test.action, with(form, "more", strings.Repeat("x", 40_000))).Expect(t, http.StatusRequestEntityTooLarge)
+		test.who.post(test.action, with(form, "more", strings.Repeat("x", 300_000))).Expect(t, http.StatusRequestEntityTooLarge)
 		apptest.Equal(t, "changes by "+test.action, node.Count(changes), before)
 		// As it comes through a proxy that rewrites the host.
 		test.who.post(test.action, form, "Origin", "https://billing.example").Expect(t, http.StatusSeeOther)
@@ -98,7 +98,7 @@ func TestEveryPageCarriesItsGuards(t *testing.T) {
 	node := apptest.Start(t, apptest.Options{})
 	admin := firstAdmin(t, node)
 	for path, status := range map[string]int{
-		"/dashboard": 200, "/admin": 200, "/login": 303, "/pricing": 404, "/_farebox/invitations/x": 404, signOut: 405,
+		"/dashboard": 200, "/admin": 200, "/login": 303, "/_farebox/nothing": 404, "/_farebox/invitations/x": 404, signOut: 405,
 	} {
 		answer := admin.Do("GET "+path, "").Expect(t, status,
 			"Cache-Control", "no-store", "X-Content-Type-Options", "nosniff", "Referrer-Policy", "no-referrer")

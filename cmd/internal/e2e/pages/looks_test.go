@@ -52,7 +52,7 @@ func TestEveryPageFitsIsLabelledAndHasContrast(t *testing.T) {
 	visit("sign-in", 200, "/login")
 	b.submit(401, "email", adminEmail, "password", "wrong")
 	b.inspect("sign-in-refused")
-	visit("not-found", 404, "/pricing")
+	visit("not-found", 404, "/_farebox/nothing")
 	visit("invitation", 200, firstLink(t, node))
 	b.submit(200, "email", adminEmail, "password", password)
 	b.inspect("overview-empty")
