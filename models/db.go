@@ -11,6 +11,8 @@ import (
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
 	"gorm.io/driver/postgres"
 	"gorm.io/gorm"
 	"gorm.io/gorm/logger"
@@ -24,6 +26,7 @@ type DB struct {
 	Pool  *pgxpool.Pool
 	SQL   *sql.DB
 	gorm  *gorm.DB
+	jobs  *river.Client[*sql.Tx]
 	clock Clock
 }
 
@@ -39,6 +42,10 @@ func NewDB(pool *pgxpool.Pool, clock Clock) (*DB, error) {
 	})
 	if err != nil {
 		return nil, fmt.Errorf("open GORM: %w", err)
+	}
+	// This client only adds jobs. The scheduler's works them.
+	if db.jobs, err = river.NewClient(riverdatabasesql.New(db.SQL), &river.Config{}); err != nil {
+		return nil, fmt.Errorf("open the job queue: %w", err)
 	}
 	return db, nil
 }
@@ -56,6 +63,8 @@ type Tx struct {
 	Now time.Time
 
 	conn        *sql.Conn
+	sql         *sql.Tx
+	jobs        *river.Client[*sql.Tx]
 	afterCommit []func()
 }
 
@@ -78,7 +87,7 @@ func (db *DB) Write(ctx context.Context, use func(*Tx) error) error {
 	}
 	defer sqlTx.Rollback() //nolint:errcheck // fails only after a commit, or with the connection gone
 
-	tx := &Tx{DB: db.gorm.Session(&gorm.Session{Context: ctx, NewDB: true}), Now: db.Now(), conn: conn}
+	tx := &Tx{DB: db.gorm.Session(&gorm.Session{Context: ctx, NewDB: true}), Now: db.Now(), conn: conn, sql: sqlTx, jobs: db.jobs}
 	tx.Statement.ConnPool = sqlTx
 	if err := tx.Exec(boundWaits).Error; err != nil {
 		return fmt.Errorf("begin: %w", err)
@@ -101,6 +110,14 @@ func (tx *Tx) Pgx(use func(context.Context, *pgx.Conn) error) error {
 	return tx.conn.Raw(func(driverConn any) error {
 		return use(tx.Statement.Context, driverConn.(*stdlib.Conn).Conn())
 	})
+}
+
+// Enqueue adds a job, which runs only if the transaction commits.
+func (tx *Tx) Enqueue(job river.JobArgs) error {
+	if _, err := tx.jobs.InsertTx(tx.Statement.Context, tx.sql, job, nil); err != nil {
+		return fmt.Errorf("queue a %s job: %w", job.Kind(), err)
+	}
+	return nil
 }
 
 // AfterCommit runs a function once the transaction has committed.

@@ -1,6 +1,9 @@
 package models
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // LinkPurpose says what a link does.
 type LinkPurpose string
@@ -42,6 +45,18 @@ func (p LinkPurpose) Lifetime() time.Duration {
 		return 7 * 24 * time.Hour
 	default:
 		return 24 * time.Hour
+	}
+}
+
+// LifetimeInWords is Lifetime for a sentence.
+func (p LinkPurpose) LifetimeInWords() string {
+	switch hours := int(p.Lifetime().Hours()); {
+	case hours == 1:
+		return "an hour"
+	case hours > 24:
+		return fmt.Sprintf("%d days", hours/24)
+	default:
+		return fmt.Sprintf("%d hours", hours)
 	}
 }
 

@@ -7,8 +7,8 @@ type Lock int32
 const (
 	// LockCatalog is taken alone to apply a catalog, and shared to put an account on a plan.
 	LockCatalog Lock = 1
-	// LockAdmins is taken to invite or add an admin.
-	LockAdmins Lock = 2
+	// LockUsers is taken to add or delete a user, to use a link, and to invite an admin.
+	LockUsers Lock = 2
 	// LockPartitions is taken to add or drop a partition of the request log.
 	LockPartitions Lock = 3
 	// LockRollups is taken to roll the ledger up.

@@ -21,10 +21,11 @@ func mountPages(e *echo.Echo, config Config) {
 	e.HTTPErrorHandler = site.ShowError
 	site.MountAssets(e)
 
-	guard := auth.Auth{Site: site, Users: accounts.NewAuthenticator(config.Accounts)}
+	users := accounts.NewAuthenticator(config.Accounts, config.SecretKey, config.CanMail)
+	guard := auth.Auth{Site: site, Users: users, Provider: config.Provider}
 	guard.Mount(e)
 
 	reader := statement.Reader{Accounts: config.Accounts, Usage: config.Usage, Catalogs: config.Catalogs, Clock: config.DB.Now}
-	portal.Portal{Reader: reader, Site: site, APIURL: config.APIURL}.Mount(e.Group("/dashboard", guard.RequireUser))
+	portal.Portal{Reader: reader, Site: site, Users: users, Gateway: config.Gateway, APIURL: config.APIURL}.Mount(e.Group("/dashboard", guard.RequireUser))
 	admin.Console{Reader: reader, Site: site}.Mount(e.Group("/admin", guard.RequireAdmin))
 }

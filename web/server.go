@@ -16,6 +16,7 @@ import (
 	"farebox/models"
 	"farebox/models/redislink"
 	"farebox/web/adminapi"
+	"farebox/web/auth"
 	"farebox/web/gateway"
 	"farebox/web/peer"
 )
@@ -36,6 +37,9 @@ type Config struct {
 	// AdminToken opens the admin API. With none, nothing does.
 	AdminToken string
 	SecretKey  []byte
+	CanMail    bool
+	// Provider is nil if there is none.
+	Provider *auth.Provider
 	// Redis is nil if there is none.
 	Redis *redislink.Link
 	// IsStopping turns true when the node begins to shut down.

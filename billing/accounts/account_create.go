@@ -68,13 +68,34 @@ func (s *Service) openAccount(tx *models.Tx, actor Actor, account models.Account
 	return Summary{Account: account, Book: book}, leaveTrail(tx, actor, account.ID, "account.create", "%q on the plan %s", account.Name, plan.Name)
 }
 
-// openPersonalAccount gives a user an account of their own.
+// openPersonalAccount gives a user an account of their own, which is the one place where they get the free allowance.
 func (s *Service) openPersonalAccount(tx *models.Tx, actor Actor, user models.User, plan *catalog.Plan) error {
-	opened, err := s.openAccount(tx, actor, models.Account{Name: cmp.Or(user.Name, user.Email), Kind: models.Personal}, plan, ledger.AlwaysFree)
+	freeFrom := ledger.AlwaysFree
+	if had, err := hadAllowance(user.Email).isReached(tx); err != nil {
+		return err
+	} else if had {
+		freeFrom = models.MonthOf(tx.Now) + 1
+	}
+	opened, err := s.openAccount(tx, actor, models.Account{Name: cmp.Or(user.Name, user.Email), Kind: models.Personal, CreatedBy: user.ID}, plan, freeFrom)
 	if err != nil {
 		return err
 	}
 	return addOwner(tx, opened.ID, user.ID)
+}
+
+func hadAllowance(email string) throttle {
+	return throttle{subject: hashOf("allowance " + email), limit: 1}
+}
+
+// giveUpAddress keeps an address that a user leaves from earning a second allowance in the same month.
+func giveUpAddress(tx *models.Tx, user models.User) error {
+	if !user.IsVerified { // or a stranger could spend the address's turn
+		return nil
+	}
+	mark := hadAllowance(user.Email)
+	mark.window = models.MonthOf(tx.Now).End().Sub(tx.Now)
+	_, err := mark.count(tx)
+	return err
 }
 
 func addOwner(tx *models.Tx, account, user models.ID) error {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 
+	"gorm.io/gorm"
+
 	"farebox/billing/ledger"
 	"farebox/models"
 )
@@ -53,8 +55,12 @@ type Membership struct {
 }
 
 // Memberships lists the open accounts that a user belongs to: their own first, then the oldest.
-func (s *Service) Memberships(ctx context.Context, user models.ID) (memberships []Membership, err error) {
-	err = s.db.Read(ctx).Raw(`SELECT accounts.*, role FROM accounts JOIN members ON account_id = id
+func (s *Service) Memberships(ctx context.Context, user models.ID) ([]Membership, error) {
+	return membershipsOf(s.db.Read(ctx), user)
+}
+
+func membershipsOf(db *gorm.DB, user models.ID) (memberships []Membership, err error) {
+	err = db.Raw(`SELECT accounts.*, role FROM accounts JOIN members ON account_id = id
 		WHERE user_id = ? AND closed_at IS NULL ORDER BY kind = 'organization', id`, user).Scan(&memberships).Error
 	return memberships, err
 }

@@ -9,7 +9,9 @@ import (
 // Actor is whoever asks for a use case. The zero Actor may do nothing.
 type Actor struct {
 	// User is nil for the admin token and the command line.
-	User    *models.User
+	User *models.User
+	// SignIn is the user's browser.
+	SignIn  models.ID
 	Channel models.Channel
 	IP      string
 	// AsCustomer is an admin at their own dashboard, where they have only what their roles give them.
@@ -27,8 +29,10 @@ func (a Actor) IsAdmin() bool {
 // Name is how entries and the trail name the actor.
 func (a Actor) Name() string {
 	switch {
-	case a.User != nil:
+	case a.User != nil && a.User.IsVerified:
 		return a.User.Email
+	case a.User != nil: // who could have given anybody's address
+		return a.User.Email + " (unverified, " + a.User.ID.String() + ")"
 	case a.Channel == models.ByAPI:
 		return "admin API"
 	default:
@@ -39,6 +43,14 @@ func (a Actor) Name() string {
 func (a Actor) requireAdmin() error {
 	if !a.IsAdmin() {
 		return models.Errorf(models.Forbidden, "Only an admin can do that.")
+	}
+	return nil
+}
+
+// requireUser refuses the admin token and the command line, which are nobody.
+func (a Actor) requireUser() error {
+	if a.User == nil {
+		return models.Errorf(models.Unauthorized, "Sign in first.")
 	}
 	return nil
 }

@@ -39,25 +39,6 @@ func (s *Service) KeysByID(ctx context.Context, actor Actor, id models.ID, keyID
 	return byID, err
 }
 
-// RevokeKey stops a key for good. Revoking it again changes nothing.
-func (s *Service) RevokeKey(ctx context.Context, actor Actor, keyID models.ID) error {
-	key, err := s.Key(ctx, actor, keyID)
-	if err != nil {
-		return err
-	}
-	return s.db.Write(ctx, func(tx *models.Tx) error {
-		revoked := tx.Model(&key).Where("revoked_at IS NULL").Update("revoked_at", tx.Now)
-		if revoked.Error != nil {
-			return revoked.Error
-		}
-		// Also when another node has revoked it, since this one may not have heard yet.
-		if err := s.announceKeys(tx, "id = ?", keyID); err != nil || revoked.RowsAffected == 0 {
-			return err
-		}
-		return leaveTrail(tx, actor, key.AccountID, "key.revoke", "%s %q", key.Display, key.Name)
-	})
-}
-
 // announceKeys has every node look the keys up afresh: this one on commit, the others at their next poll.
 func (s *Service) announceKeys(tx *models.Tx, where string, args ...any) error {
 	var changed []struct{ Hash []byte }

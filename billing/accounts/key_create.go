@@ -5,7 +5,6 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/hex"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -117,12 +116,8 @@ func requireCap(checks *models.Checks, field string, credits *int64) *int64 {
 
 // refuseRepeat cannot answer a form's repeat with the first key, since that is not kept.
 func refuseRepeat(tx *models.Tx, account models.ID, formID, name string) error {
-	if formID == "" {
-		return nil
-	}
-	once := throttle{subject: hashOf(fmt.Sprintf("key form %s %q %s", account, formID, name)), limit: 1}
-	wait, err := once.count(tx, SignInLifetime) // a form dies with the sign-in that it was drawn for
-	if err == nil && wait > 0 {
+	repeated, err := isRepeat(tx, account, formID, "key "+name)
+	if err == nil && repeated {
 		err = models.Errorf(models.Conflict, "This form has made its key already. If you did not get to copy it, revoke it and create another.")
 	}
 	return err
@@ -132,11 +127,11 @@ func refuseRepeat(tx *models.Tx, account models.ID, formID, name string) error {
 const newKeysFactor = 3
 
 // requireRoomForKey bounds an account's keys, since each brings limits of its own.
-// Revoking one and making another would otherwise start its monthly quota afresh without end.
+// Revoking one and making another would otherwise start its monthly quota afresh without end. A rotation is no new key.
 func requireRoomForKey(tx *models.Tx, actor Actor, account models.ID, plan *catalog.Plan) error {
 	var keys struct{ Working, ThisMonth int64 }
-	err := tx.Raw(`SELECT count(*) FILTER (WHERE revoked_at IS NULL AND (expires_at IS NULL OR expires_at > ?)) AS working,
-			count(*) FILTER (WHERE created_at >= ?) AS this_month
+	err := tx.Raw(`SELECT count(DISTINCT line_id) FILTER (WHERE revoked_at IS NULL AND (expires_at IS NULL OR expires_at > ?)) AS working,
+			count(*) FILTER (WHERE created_at >= ? AND line_id = id) AS this_month
 		FROM api_keys WHERE account_id = ?`, tx.Now, models.MonthOf(tx.Now).Start(), account).Scan(&keys).Error
 	switch {
 	case err != nil:

@@ -73,10 +73,10 @@ type hasher struct{ turn chan struct{} }
 
 func newHasher() hasher { return hasher{turn: make(chan struct{}, 1)} }
 
-func (h hasher) hash(ctx context.Context, password string) (stored string, err error) {
-	hash := blankHash()
-	hash.digest, err = h.derive(ctx, password, hash)
-	return hash.String(), err
+// hash takes its cost and salt from like.
+func (h hasher) hash(ctx context.Context, password string, like passwordHash) (stored string, err error) {
+	like.digest, err = h.derive(ctx, password, like)
+	return like.String(), err
 }
 
 func (h hasher) matches(ctx context.Context, password string, hash passwordHash) (bool, error) {

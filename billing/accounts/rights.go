@@ -91,6 +91,20 @@ func permitted(db *gorm.DB, actor Actor, id models.ID, right Right) (found Membe
 	return found, right.Require(found.Role)
 }
 
+// change runs use under the account's lock, if the account is open and the actor has the right.
+func (s *Service) change(ctx context.Context, actor Actor, id models.ID, right Right, use func(*models.Tx, Membership) error) error {
+	return s.db.Write(ctx, func(tx *models.Tx) error {
+		if _, err := s.ledger.Update(tx, id, nil); err != nil {
+			return err
+		}
+		account, err := changeable(tx, actor, id, right)
+		if err != nil {
+			return err
+		}
+		return use(tx, account)
+	})
+}
+
 // changeable is permitted for an account that must be open. The transaction has locked its book,
 // as a change of role does, so the answer holds until it ends.
 func changeable(tx *models.Tx, actor Actor, id models.ID, right Right) (Membership, error) {

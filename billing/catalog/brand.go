@@ -115,3 +115,11 @@ func parseLogo(text string) (*Logo, error) {
 	}
 	return &logo, nil
 }
+
+// Title is how pages and mails name the API.
+func (c *Catalog) Title() string {
+	if c.Name == "" {
+		return "API"
+	}
+	return c.Name
+}

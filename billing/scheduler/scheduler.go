@@ -1,7 +1,7 @@
-// Package scheduler runs the periodic jobs, on River. One node leads and queues them; any node works them.
+// Package scheduler runs the jobs, on River. One node leads and queues the periodic ones; any node works them.
 //
-// Every job is a sweep: it looks at what is due now and is harmless to repeat. So none needs to
-// be retried or rescued from a dead node, and one run makes up for any downtime.
+// Every periodic job is a sweep: it looks at what is due now and is harmless to repeat. So none needs to
+// be retried or rescued from a dead node, and one run makes up for any downtime. Mail is both.
 package scheduler
 
 import (
@@ -18,9 +18,13 @@ import (
 
 	"farebox/billing/accounts"
 	"farebox/billing/ledger"
+	"farebox/billing/notify"
 	"farebox/billing/usage"
 	"farebox/models"
 )
+
+// mailWorkers is how many mails a node sends at once.
+const mailWorkers = 4
 
 // Config is what the jobs work on.
 type Config struct {
@@ -28,6 +32,7 @@ type Config struct {
 	Ledger   *ledger.Ledger
 	Accounts *accounts.Service
 	Usage    *usage.Service
+	Mailer   notify.Mailer
 	Logger   *slog.Logger
 	// LogRetention is how long the request log's rows are kept, at least.
 	LogRetention time.Duration
@@ -64,6 +69,7 @@ func Start(config Config) (*Scheduler, error) {
 	worker := &sweepWorker{sweeps: config.sweeps(), logger: config.Logger}
 	workers := river.NewWorkers()
 	river.AddWorker(workers, worker)
+	river.AddWorker(workers, &mailWorker{mailer: config.Mailer, logger: config.Logger})
 	var periodic []*river.PeriodicJob
 	for _, s := range worker.sweeps {
 		periodic = append(periodic, river.NewPeriodicJob(river.PeriodicInterval(s.every), func() (river.JobArgs, *river.InsertOpts) {
@@ -72,11 +78,12 @@ func Start(config Config) (*Scheduler, error) {
 	}
 	client, err := river.NewClient(riverdatabasesql.NewWithPgxListener(config.DB.SQL, config.DB.Pool), &river.Config{
 		Workers:                     workers,
-		Queues:                      map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: len(worker.sweeps)}},
+		Queues:                      map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: len(worker.sweeps)}, models.MailQueue: {MaxWorkers: mailWorkers}},
 		PeriodicJobs:                periodic,
-		JobTimeout:                  10 * time.Minute,
-		RescueStuckJobsAfter:        15 * time.Minute,
+		JobTimeout:                  time.Minute,
+		RescueStuckJobsAfter:        2 * time.Minute, // or after its worker's own Timeout, if that is longer
 		CompletedJobRetentionPeriod: 10 * time.Minute,
+		CancelledJobRetentionPeriod: 24 * time.Hour,
 		DiscardedJobRetentionPeriod: 24 * time.Hour,
 		FetchOnlyKnownKinds:         true, // during an upgrade, a newer node's jobs wait for a newer node
 		Logger:                      slog.New(warningsOnly{config.Logger.Handler()}),

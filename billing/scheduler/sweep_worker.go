@@ -5,6 +5,7 @@ import (
 	"errors"
 	"log/slog"
 	"slices"
+	"time"
 
 	"github.com/riverqueue/river"
 
@@ -16,6 +17,8 @@ type sweepWorker struct {
 	sweeps []*sweep
 	logger *slog.Logger
 }
+
+func (*sweepWorker) Timeout(*river.Job[models.SweepJob]) time.Duration { return 10 * time.Minute }
 
 func (w *sweepWorker) Work(ctx context.Context, job *river.Job[models.SweepJob]) error {
 	at := slices.IndexFunc(w.sweeps, func(s *sweep) bool { return s.name == job.Args.Name })

@@ -7,7 +7,6 @@ import (
 
 	"farebox/cmd/internal/app"
 	"farebox/models"
-	"farebox/web/auth"
 )
 
 type adminCommand struct {
@@ -38,7 +37,7 @@ func (c *adminInviteCommand) Run(ctx context.Context) error {
 			return err
 		}
 		fmt.Printf("Give this link to %s. It works once, within 24 hours:\n\n  %s%s\n",
-			c.Email, cmp.Or(base, "http://127.0.0.1:8080"), auth.InvitationPath(token))
+			c.Email, cmp.Or(base, "http://127.0.0.1:8080"), models.AdminLink.Path(token))
 		return nil
 	})
 }

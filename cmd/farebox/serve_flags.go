@@ -27,6 +27,7 @@ type serveCommand struct {
 	PublicURL      string   `name:"public-url" placeholder:"URL" help:"Where browsers reach Farebox, such as https://example.com. Links are built from it."`
 	APIHost        string   `name:"api-host" placeholder:"HOST" help:"A host that serves only the operations, so that they may use paths such as /login."`
 	TrustedProxies []string `placeholder:"CIDR" help:"The proxies whose X-Forwarded-For is believed."`
+	signInFlags
 
 	LogRetentionDays uint16        `default:"366" placeholder:"DAYS" help:"How long the request log is kept (${default})."`
 	ShutdownTimeout  time.Duration `default:"140s" placeholder:"DURATION" help:"How long calls in flight may take to finish after SIGTERM (${default})."`
@@ -39,9 +40,10 @@ func (*serveCommand) Help() string {
 
 Secrets are read from the environment alone:
 
-    FAREBOX_ADMIN_TOKEN   opens the admin API, which is off without it
-    FAREBOX_SECRET_KEY    64 hex digits; needed with --database-url
-    FAREBOX_UPSTREAM_*    for the catalog's upstream_headers`
+    FAREBOX_ADMIN_TOKEN          opens the admin API, which is off without it
+    FAREBOX_SECRET_KEY           64 hex digits; needed with --database-url
+    FAREBOX_OIDC_CLIENT_SECRET   goes with --oidc-client-id
+    FAREBOX_UPSTREAM_*           for the catalog's upstream_headers`
 }
 
 // adviceAdminTokenLength is what makes guessing a random token hopeless.
@@ -78,6 +80,9 @@ func (s *serveCommand) nodeConfig() (config app.NodeConfig, err error) {
 	}
 	if config.Proxies, err = peer.ParseProxies(s.TrustedProxies); err != nil {
 		return config, fmt.Errorf("--trusted-proxies: %w", err)
+	}
+	if err := s.configure(&config); err != nil {
+		return config, err
 	}
 	config.Catalog, err = s.catalogChange()
 	return config, err

@@ -5,7 +5,9 @@ import (
 	"io"
 	"strings"
 
+	"farebox/billing/catalog"
 	"farebox/cmd/internal/app"
+	"farebox/web/auth"
 )
 
 // printWelcome goes to standard output and not to the log, since it can hold secrets.
@@ -32,6 +34,15 @@ func printWelcome(out io.Writer, w app.Welcome, node app.NodeConfig, data app.Da
 		say("  API        %s", w.APIURL)
 	}
 	say("  Dashboard  %s/dashboard", w.PublicURL)
+	say("  Sign-up    %s", signUpRule(w.Catalog.SignUp))
+	if node.SMTP == nil {
+		say("  Mail       off, so admins copy links at /admin/users; --smtp-url turns it on")
+	} else {
+		say("  Mail       through %s", node.SMTP)
+	}
+	if node.Provider != nil {
+		say("  OpenID     %s, which must allow the redirect to %s%s", node.Provider.Name, w.PublicURL, auth.CallbackPath)
+	}
 	switch length := len(node.AdminToken); {
 	case length == 0:
 		say("  Admin API  off; set FAREBOX_ADMIN_TOKEN to turn it on")
@@ -59,4 +70,14 @@ func printWelcome(out io.Writer, w app.Welcome, node app.NodeConfig, data app.Da
 		say("  curl -i -H 'Authorization: Bearer %s' '%s/v1/search?q=snowman'", w.SampleKey, w.APIURL)
 	}
 	fmt.Fprintln(out, text.String())
+}
+
+func signUpRule(policy catalog.SignUp) string {
+	switch {
+	case policy.IsOpen:
+		return "open to anyone; the catalog's `signup` limits it"
+	case policy.IsByInvitation():
+		return "by invitation"
+	}
+	return "by invitation, or with an address at one of the catalog's domains"
 }

@@ -1,9 +1,7 @@
-// Package auth signs users in and out, accepts admins' invitations, and guards the other pages.
+// Package auth signs users up, in and out, resets passwords, and guards the other pages.
 package auth
 
 import (
-	"net/url"
-
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
@@ -17,15 +15,39 @@ const signInCookie = "sign_in"
 type Auth struct {
 	Site  *page.Site
 	Users *accounts.Authenticator
+	// Provider is nil if there is none.
+	Provider *Provider
 }
 
 // Mount registers the pages.
 func (a Auth) Mount(e *echo.Echo) {
-	e.Match(page.Methods(), signInPath, a.showSignIn, a.Site.AdmitVisitors)
-	e.POST(signInPath, a.submitSignIn, a.Site.AdmitVisitors)
+	form := func(path string, show, submit echo.HandlerFunc) {
+		e.Match(page.Methods(), path, show, a.Site.AdmitVisitors)
+		e.POST(path, submit, a.Site.AdmitVisitors)
+	}
+	form(signInPath, a.unlessSignedIn(a.showSignIn), a.submitSignIn)
+	form(codePath, a.askForCode, a.enterCode)
+	form(signUpPath, a.unlessSignedIn(a.showSignUp), a.submitSignUp)
+	form(resetPath, a.showForgotten, a.askForReset)
+	form(models.SignUpLink.Path(":token"), a.showJoin, a.join)
+	form(models.ResetLink.Path(":token"), a.showReset, a.resetPassword)
+	form(models.AdminLink.Path(":token"), a.showAdminOffer, a.becomeAdmin)
+	e.GET(providerPath, a.goToProvider, a.Site.AdmitVisitors)
+	e.GET(CallbackPath, a.returnFromProvider, a.Site.AdmitVisitors)
 	e.POST(signOutPath, a.signOut, a.RequireUser)
-	e.Match(page.Methods(), InvitationPath(":token"), a.showInvitation, a.Site.AdmitVisitors)
-	e.POST(InvitationPath(":token"), a.acceptInvitation, a.Site.AdmitVisitors)
+}
+
+func (a Auth) unlessSignedIn(show echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		user, _, err := a.signedIn(c)
+		if err != nil {
+			return err
+		}
+		if user != nil {
+			return page.Redirect(c, localPage(c.QueryParam("next")))
+		}
+		return show(c)
+	}
 }
 
 // RequireUser sends anyone who is not signed in to do so. Only the cookie counts, never a key or a token.
@@ -68,16 +90,19 @@ func (a Auth) RequireAdmin(next echo.HandlerFunc) echo.HandlerFunc {
 	})
 }
 
-func (a Auth) signedIn(c echo.Context) (user *models.User, token string, err error) {
+func (a Auth) signedIn(c echo.Context) (user *accounts.SignedIn, token string, err error) {
 	if token = a.Site.Cookie(c, signInCookie); token != "" {
-		user, err = a.Users.SignedIn(c.Request().Context(), token)
+		user, err = a.Users.SignedIn(c.Request().Context(), deviceOf(c), token)
 	}
 	return user, token, err
 }
 
 // enter gives the browser its new token, ends the one that it had, and sends it on.
-func (a Auth) enter(c echo.Context, token, path string) error {
-	a.Site.SetCookie(c, signInCookie, token, accounts.SignInLifetime)
+func (a Auth) enter(c echo.Context, pass accounts.Pass, path string) error {
+	if pass.AwaitsCode {
+		path = withNext(codePath, path)
+	}
+	a.Site.SetCookie(c, signInCookie, pass.Token, accounts.SignInLifetime)
 	if former := a.Site.Cookie(c, signInCookie); former != "" {
 		if err := a.Users.SignOut(c.Request().Context(), former); err != nil {
 			return err
@@ -88,8 +113,8 @@ func (a Auth) enter(c echo.Context, token, path string) error {
 
 // signInPathFrom remembers the page that was asked for, unless it was the target of a form.
 func signInPathFrom(c echo.Context) string {
-	if wanted := localPage(c.Request().URL.RequestURI()); page.IsRead(c) && wanted != homePath {
-		return signInPath + "?next=" + url.QueryEscape(wanted)
+	if page.IsRead(c) {
+		return withNext(signInPath, localPage(c.Request().URL.RequestURI()))
 	}
 	return signInPath
 }

@@ -7,13 +7,24 @@ import (
 )
 
 const (
-	homePath    = "/dashboard"
-	signInPath  = "/login"
-	signOutPath = "/_farebox/sign-out"
+	homePath     = "/dashboard"
+	signInPath   = "/login"
+	signUpPath   = "/signup"
+	signOutPath  = "/_farebox/sign-out"
+	codePath     = "/_farebox/code"
+	resetPath    = "/_farebox/reset"
+	providerPath = "/_farebox/oidc"
+	// CallbackPath is where the identity provider sends the browser back.
+	CallbackPath = providerPath + "/callback"
 )
 
-// InvitationPath is the page on which an admin's invitation is accepted.
-func InvitationPath(token string) string { return "/_farebox/invitations/" + token }
+// withNext has a step of signing in remember the page to go on to.
+func withNext(step, next string) string {
+	if next == homePath {
+		return step
+	}
+	return step + "?next=" + url.QueryEscape(next)
+}
 
 // localPage returns the address if it is one of our pages, and the dashboard if not. Any other
 // path would reach the upstream, which may redirect to anywhere.

@@ -65,6 +65,8 @@ type call struct {
 	params    map[string]string
 
 	key string
+	// lentKey stands in for key in a call from the playground.
+	lentKey *models.Key
 	// credential is nil if the key is not known, and on a public operation if it does not work.
 	credential *accounts.Credential
 

@@ -75,11 +75,12 @@ func New(config Config) *Gateway {
 	return g
 }
 
-func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) { g.serve(g.newCall(w, r)) }
+
+func (g *Gateway) serve(c *call) {
 	g.calls.Add(1)
 	defer g.calls.Done()
 	defer g.inFlight.Add(-1)
-	c := g.newCall(w, r)
 	defer c.finish()
 	if g.inFlight.Add(1) > maxCallsInFlight || g.Log.IsFull() {
 		c.sendRefusal(overloaded())

@@ -1,9 +1,11 @@
 package gateway
 
 import (
+	"crypto/sha256"
 	"net/http"
 	"strings"
 
+	"farebox/billing/accounts"
 	"farebox/billing/catalog"
 )
 
@@ -24,7 +26,7 @@ func (c *call) recogniseKey() {
 }
 
 func (c *call) requireKey() *refusal {
-	if c.key = presentedKey(c.r.Header); c.key == "" {
+	if c.key = presentedKey(c.r.Header); c.key == "" && c.lentKey == nil {
 		return refuse(catalog.CodeKeyMissing, `Send your API key as "Authorization: Bearer KEY" or "X-Api-Key: KEY".`)
 	}
 	if refusal := c.checkKey(); refusal != nil {
@@ -35,7 +37,7 @@ func (c *call) requireKey() *refusal {
 }
 
 func (c *call) checkKey() *refusal {
-	found, err := c.Keyring.Find(c.key)
+	found, err := c.findCredential()
 	if err != nil {
 		return unavailable(err)
 	}
@@ -51,6 +53,13 @@ func (c *call) checkKey() *refusal {
 		return refuse(catalog.CodeKeyExpired, "That API key has expired.").withoutBalance()
 	}
 	return nil
+}
+
+func (c *call) findCredential() (*accounts.Credential, error) {
+	if c.lentKey != nil {
+		return c.Keyring.FindByHash([sha256.Size]byte(c.lentKey.Hash))
+	}
+	return c.Keyring.Find(c.key)
 }
 
 func presentedKey(header http.Header) string {

@@ -1,8 +1,6 @@
 package page
 
 import (
-	"crypto/aes"
-	"crypto/cipher"
 	"encoding/base64"
 	"encoding/json"
 	"net/http"
@@ -20,8 +18,11 @@ const (
 // Flash is shown once, on the page that a form redirects to. It travels in an encrypted
 // cookie, so it is in no address, log or table, and any node can show it.
 type Flash struct {
-	Notice string
-	Secret string
+	Notice string `json:",omitempty"`
+	// Secret is a key, a link or recovery codes.
+	Secret string `json:",omitempty"`
+	// MailedTo is the address at which a link should arrive.
+	MailedTo string `json:",omitempty"`
 }
 
 type sealedFlash struct {
@@ -36,7 +37,7 @@ func (s *Site) Finish(c echo.Context, path string, flash Flash) error {
 		return err
 	}
 	bare, _, _ := strings.Cut(path, "?")
-	sealed := s.flashCipher(visitOf(c).secret).Seal(nil, nil, plain, []byte(bare))
+	sealed := s.SecretKey.Cipher("flash", visitOf(c).secret).Seal(nil, nil, plain, []byte(bare))
 	s.SetCookie(c, flashCookie, base64.RawURLEncoding.EncodeToString(sealed), flashLifetime)
 	return Redirect(c, s.Frame(c).URL(path))
 }
@@ -50,7 +51,7 @@ func (s *Site) takeFlash(c echo.Context, secret string) Flash {
 	if err != nil || len(sealed) == 0 || c.Request().Method != http.MethodGet {
 		return Flash{}
 	}
-	plain, err := s.flashCipher(secret).Open(nil, nil, sealed, []byte(c.Request().URL.Path))
+	plain, err := s.SecretKey.Cipher("flash", secret).Open(nil, nil, sealed, []byte(c.Request().URL.Path))
 	if err != nil {
 		return Flash{}
 	}
@@ -60,10 +61,4 @@ func (s *Site) takeFlash(c echo.Context, secret string) Flash {
 		return Flash{}
 	}
 	return opened.Flash
-}
-
-func (s *Site) flashCipher(secret string) cipher.AEAD {
-	block, _ := aes.NewCipher(s.sign("flash", secret)) // fails only for a key of the wrong length
-	aead, _ := cipher.NewGCMWithRandomNonce(block)     // fails only for a cipher other than AES
-	return aead
 }

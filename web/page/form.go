@@ -22,6 +22,9 @@ func IsRead(c echo.Context) bool { return slices.Contains(Methods(), c.Request()
 // Field is a value of the posted form. The query never stands in for one.
 func Field(c echo.Context, name string) string { return c.Request().PostForm.Get(name) }
 
+// Fields are the values of a field that the form has several of.
+func Fields(c echo.Context, name string) []string { return c.Request().PostForm[name] }
+
 // PathID is the id in the request's path. One that cannot be an id names nothing.
 func PathID(c echo.Context) (models.ID, error) {
 	id, valid := models.ParseID(c.Param("id"))
@@ -31,7 +34,9 @@ func PathID(c echo.Context) (models.ID, error) {
 	return id, nil
 }
 
-func (s *Site) csrfToken(visit visit) string { return hex.EncodeToString(s.sign("form", visit.secret)) }
+func (s *Site) csrfToken(visit visit) string {
+	return hex.EncodeToString(s.SecretKey.Sign("form", visit.secret))
+}
 
 // checkForm reads a posted form, and refuses one that we did not draw for this browser.
 // The token decides, since Origin and Host cannot be compared behind every proxy,
@@ -71,4 +76,10 @@ func (s *Site) Explain(c echo.Context, err error, shown ...string) (int, ui.Prob
 		problems.General = public.Message
 	}
 	return problem.StatusOf(public.Code), problems
+}
+
+// ExplainForm is Explain for a page with several forms, of which the named one was sent.
+func (s *Site) ExplainForm(c echo.Context, err error, name string, shown ...string) (int, ui.Refused) {
+	status, problems := s.Explain(c, err, shown...)
+	return status, ui.Refused{Form: name, Problems: problems, Values: c.Request().PostForm}
 }

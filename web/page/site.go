@@ -4,9 +4,6 @@ package page
 
 import (
 	"bytes"
-	"cmp"
-	"crypto/hmac"
-	"crypto/sha256"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -33,7 +30,7 @@ type Site struct {
 	Catalogs  *versions.Store
 	Files     static.Files
 	PublicURL *url.URL
-	SecretKey []byte
+	SecretKey models.SecretKey
 	Clock     models.Clock
 	Logger    *slog.Logger
 
@@ -45,7 +42,7 @@ func (s *Site) Frame(c echo.Context) ui.Frame {
 	version, visit := s.Catalogs.Current(), visitOf(c)
 	brand, files := version.Brand, s.brandOf(version)
 	frame := ui.Frame{
-		Product: cmp.Or(version.Name, "API"), Unit: ui.Unit(brand.CreditWord), SupportURL: brand.SupportURL, TermsURL: brand.TermsURL,
+		Product: version.Title(), Unit: ui.Unit(brand.CreditWord), SupportURL: brand.SupportURL, TermsURL: brand.TermsURL,
 		CanSignUp: !version.SignUp.IsByInvitation(), Path: c.Request().URL.Path, CSRFToken: s.csrfToken(visit), Notice: visit.flash.Notice,
 		Assets: ui.Assets{
 			Style: s.Files.Style.Path(), Script: s.Files.Script.Path(), Icon: s.Files.Icon.Path(), Accent: files.accent.Path(), Logo: files.logo.Path(),
@@ -107,10 +104,3 @@ func Protect(c echo.Context) {
 
 // Methods are those by which a page is read.
 func Methods() []string { return []string{http.MethodGet, http.MethodHead} }
-
-// sign derives a value that only this installation can, apart from those for any other purpose.
-func (s *Site) sign(purpose, text string) []byte {
-	mac := hmac.New(sha256.New, s.SecretKey)
-	mac.Write([]byte(purpose + "\x00" + text))
-	return mac.Sum(nil)
-}

@@ -18,7 +18,8 @@ const (
 // visit is who a request is from.
 type visit struct {
 	// user is nil on a page that is open to all.
-	user *models.User
+	user   *models.User
+	signIn models.ID
 	// secret is held by this browser alone. Its forms and flashes are tied to it.
 	secret string
 	flash  Flash
@@ -35,7 +36,10 @@ func visitOf(c echo.Context) visit {
 // Actor is the signed-in user, as the use cases know them.
 func Actor(c echo.Context) accounts.Actor {
 	path := c.Request().URL.Path
-	return accounts.Actor{User: visitOf(c).user, Channel: models.ByPage, IP: c.RealIP(), AsCustomer: path != "/admin" && !strings.HasPrefix(path, "/admin/")}
+	return accounts.Actor{
+		User: visitOf(c).user, SignIn: visitOf(c).signIn, Channel: models.ByPage, IP: c.RealIP(),
+		AsCustomer: path != "/admin" && !strings.HasPrefix(path, "/admin/"),
+	}
 }
 
 // Seat records the user's accounts, and the one that the request is about.
@@ -48,9 +52,12 @@ func Seat(c echo.Context, memberships []accounts.Membership, account accounts.Me
 // Account is the one that a dashboard request is about, with the user's role in it.
 func Account(c echo.Context) accounts.Membership { return visitOf(c).account }
 
+// Memberships are the user's accounts, on a dashboard page.
+func Memberships(c echo.Context) []accounts.Membership { return visitOf(c).memberships }
+
 // Admit takes a request in as that of a signed-in user, and checks its form if it has one.
-func (s *Site) Admit(c echo.Context, user *models.User, signInToken string) error {
-	c.Set(visitKey, visit{user: user, secret: signInToken, flash: s.takeFlash(c, signInToken)})
+func (s *Site) Admit(c echo.Context, user *accounts.SignedIn, signInToken string) error {
+	c.Set(visitKey, visit{user: &user.User, signIn: user.SignInID, secret: signInToken, flash: s.takeFlash(c, signInToken)})
 	return s.checkForm(c)
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
+	"farebox/web/gateway"
 	"farebox/web/page"
 	"farebox/web/statement"
 )
@@ -19,7 +20,9 @@ const (
 // Portal holds the pages.
 type Portal struct {
 	statement.Reader
-	Site *page.Site
+	Site    *page.Site
+	Users   *accounts.Authenticator
+	Gateway *gateway.Gateway
 	// APIURL is where the samples send their calls.
 	APIURL *url.URL
 }

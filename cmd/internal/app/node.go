@@ -14,9 +14,11 @@ import (
 	"farebox/billing/accounts"
 	"farebox/billing/catalog/versions"
 	"farebox/billing/ledger"
+	"farebox/billing/notify"
 	"farebox/billing/scheduler"
 	"farebox/billing/usage"
 	"farebox/web"
+	"farebox/web/auth"
 	"farebox/web/gateway"
 	"farebox/web/peer"
 )
@@ -44,6 +46,10 @@ type NodeConfig struct {
 	// RedisURL is empty to keep short limits and cached answers in this process.
 	RedisURL  string
 	CacheSize int64
+
+	// SMTP and Provider are nil if there is none.
+	SMTP     *notify.SMTP
+	Provider *auth.Provider
 
 	AdminToken string
 	// SecretKey is 64 hex digits, or empty for the data directory's.
@@ -90,6 +96,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	}
 	n.scheduler, err = scheduler.Start(scheduler.Config{
 		DB: d.DB, Ledger: d.Ledger, Accounts: d.Accounts, Usage: d.Usage, Logger: n.logger, LogRetention: config.LogRetention,
+		Mailer: notify.Mailer{SMTP: config.SMTP, Accounts: d.Accounts, Catalogs: d.Catalogs, PublicURL: n.PublicURL},
 	})
 	if err != nil {
 		return nil, errors.Join(err, n.builtIn.close(), n.shared.close())
@@ -111,6 +118,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 		DB: d.DB, Accounts: d.Accounts, Usage: d.Usage, Catalogs: d.Catalogs, Gateway: n.gateway, Logger: n.logger,
 		PublicURL: n.PublicURL, APIURL: n.APIURL, APIHost: config.APIHost, Proxies: config.Proxies,
 		AdminToken: config.AdminToken, SecretKey: secretKey, IsStopping: n.stopping.Load, Redis: n.shared.link,
+		CanMail: config.SMTP != nil, Provider: config.Provider,
 	}))
 	failed := make(chan error, 1)
 	n.Failed = failed

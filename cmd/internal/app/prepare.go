@@ -10,7 +10,6 @@ import (
 	"farebox/billing/catalog"
 	"farebox/billing/catalog/versions"
 	"farebox/models"
-	"farebox/web/auth"
 )
 
 // Welcome is what an operator should be told when a node starts.
@@ -53,7 +52,7 @@ func (d *Data) prepare(ctx context.Context, config NodeConfig) (w Welcome, err e
 	}
 	token, err := d.Accounts.InviteFirstAdmin(ctx, Operator())
 	if token != "" {
-		w.AdminLink = w.PublicURL.String() + auth.InvitationPath(token)
+		w.AdminLink = w.PublicURL.String() + models.AdminLink.Path(token)
 	}
 	return w, err
 }

@@ -13,8 +13,8 @@ import (
 
 	"farebox/cmd/internal/app"
 	"farebox/cmd/internal/apptest"
+	"farebox/models"
 	"farebox/models/postgres/pgtest"
-	"farebox/web/auth"
 )
 
 func TestMain(m *testing.M) { pgtest.Main(m) }
@@ -66,7 +66,7 @@ func firstLink(t *testing.T, node *apptest.Node) string {
 }
 
 func invite(t *testing.T, node *apptest.Node, email string) string {
-	return auth.InvitationPath(apptest.Must(node.Data.Accounts.InviteAdmin(t.Context(), app.Operator(), email))(t))
+	return models.AdminLink.Path(apptest.Must(node.Data.Accounts.InviteAdmin(t.Context(), app.Operator(), email))(t))
 }
 
 func (v visitor) accountID() string { return v.form(keysPage, keysPage).Get("account") }
