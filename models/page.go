@@ -20,6 +20,17 @@ type PageRequest struct {
 	Cursor string
 }
 
+// Check fills in the default limit. The list says whether the cursor is of its kind.
+func (r *PageRequest) Check(cursorIsValid bool) error {
+	if r.Limit == 0 {
+		r.Limit = DefaultPageSize
+	}
+	var checks Checks
+	checks.Require(r.Limit >= 1 && r.Limit <= MaxPageSize, "limit", "The limit must be from 1 to 1,000.")
+	checks.Require(cursorIsValid || r.Cursor == "", "cursor", "The cursor is not one that this list gave out.")
+	return checks.Err()
+}
+
 // Page is one page of a list.
 type Page[T any] struct {
 	Items []T
@@ -42,13 +53,7 @@ func PageByNumber[T any](query *gorm.DB, column string, request PageRequest, num
 
 // readPage seeks to the cursor, so a late page is as quick as the first.
 func readPage[T, C any](query *gorm.DB, column string, request PageRequest, cursor C, valid bool, cursorOf func(T) string) (Page[T], error) {
-	if request.Limit == 0 {
-		request.Limit = DefaultPageSize
-	}
-	var checks Checks
-	checks.Require(request.Limit >= 1 && request.Limit <= MaxPageSize, "limit", "The limit must be from 1 to 1,000.")
-	checks.Require(valid || request.Cursor == "", "cursor", "The cursor is not one that this list gave out.")
-	if err := checks.Err(); err != nil {
+	if err := request.Check(valid); err != nil {
 		return Page[T]{}, err
 	}
 	if request.Cursor != "" {

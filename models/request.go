@@ -13,7 +13,7 @@ type Request struct {
 	Operation string
 	Status    int16
 	Credits   int64
-	// Outcome is "charged", "free", or the code of what refused or broke the call.
+	// Outcome is one of those below, or the code of what refused or broke the call.
 	Outcome string
 	// Detail is for the operator alone: why a price could not be read, for example.
 	Detail    string
@@ -22,6 +22,15 @@ type Request struct {
 	UserAgent string
 	CreatedAt time.Time
 }
+
+// The outcomes of a call that are not a refusal's code.
+const (
+	OutcomeCharged  = "charged"
+	OutcomeFree     = "free"
+	OutcomeCached   = "cached"
+	OutcomeReplayed = "replayed"
+	OutcomeInternal = "internal"
+)
 
 // TableName implements GORM's Tabler.
 func (Request) TableName() string { return "request_log" }

@@ -189,7 +189,7 @@ func AdminAccount(frame ui.Frame, page AccountPage) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = entryTable(page.Entries).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = entryTable(frame, page.Entries).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -135,7 +135,7 @@ func Overview(frame ui.Frame, page OverviewPage) templ.Component {
 					}()
 				}
 				ctx = templ.InitializeContext(ctx)
-				templ_7745c5c3_Err = entryTable(List[Entry]{Rows: page.Recent}).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = entryTable(frame, List[Entry]{Rows: page.Recent}).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -39,6 +39,8 @@ type Entry struct {
 	RequestID             string
 	Credits, BalanceAfter int64
 	At                    time.Time
+	// CauseURL is the dashboard page that tells more, if there is one and the reader can open it.
+	CauseURL string
 	// Actor is left empty for customers.
 	Actor string
 }

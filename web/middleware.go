@@ -13,6 +13,7 @@ import (
 )
 
 // ownTimeout bounds a request to one of Farebox's own routes, from its body to its answer.
+// A CSV export, once it is allowed, sets longer bounds of its own.
 const ownTimeout = 30 * time.Second
 
 // identify gives the request an id of our own. A caller's could be reused or forged.

@@ -24,7 +24,7 @@ func mountPages(e *echo.Echo, config Config) {
 	guard := auth.Auth{Site: site, Users: accounts.NewAuthenticator(config.Accounts)}
 	guard.Mount(e)
 
-	reader := statement.Reader{Accounts: config.Accounts, Usage: config.Usage, Catalogs: config.Catalogs, Clock: config.DB.Now}
+	reader := statement.Reader{Accounts: config.Accounts, Usage: config.Usage, Catalogs: config.Catalogs, Clock: config.DB.Now, LogRetention: config.LogRetention}
 	portal.Portal{Reader: reader, Site: site, APIURL: config.APIURL}.Mount(e.Group("/dashboard", guard.RequireUser))
 	admin.Console{Reader: reader, Site: site}.Mount(e.Group("/admin", guard.RequireAdmin))
 }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -36,6 +37,8 @@ type Config struct {
 	// AdminToken opens the admin API. With none, nothing does.
 	AdminToken string
 	SecretKey  []byte
+	// LogRetention is how long the request log's rows are kept, at least.
+	LogRetention time.Duration
 	// Redis is nil if there is none.
 	Redis *redislink.Link
 	// IsStopping turns true when the node begins to shut down.

@@ -130,6 +130,9 @@ func (b *Book) expireEnded(now time.Time) {
 	}
 }
 
+// UnusedCredits begins the reason for the expiry of a grant that was not a month's.
+const UnusedCredits = "Unused credits"
+
 func (g *Grant) expiryReason() string {
 	switch g.Kind {
 	case Allowance:
@@ -137,6 +140,6 @@ func (g *Grant) expiryReason() string {
 	case Blocks:
 		return "Unused blocks for " + (models.MonthOf(g.EndsAt) - 1).String()
 	default:
-		return "Unused credits that ended on " + g.EndsAt.Format("2 January 2006")
+		return UnusedCredits + " that ended on " + g.EndsAt.Format("2 January 2006")
 	}
 }

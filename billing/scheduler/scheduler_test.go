@@ -44,7 +44,7 @@ func TestTwoSchedulersMakeUpForDowntimeOnceWithNoRequest(t *testing.T) {
 	start(t, node)
 	start(t, node.Join(node.URL))
 	waitFor(t, node, "the month is open", "SELECT count(*) FROM books WHERE period = '2030-05-01'", 5)
-	waitFor(t, node, "use is rolled up", "SELECT coalesce(sum(credits), 0)::bigint FROM credit_rollups", 10)
+	waitFor(t, node, "use is rolled up", "SELECT coalesce(sum(credits), 0)::bigint FROM usage_rollups WHERE grain = 'hour' AND by_key", 10)
 	waitFor(t, node, "the log has partitions", "SELECT count(*) FROM pg_inherits WHERE inhparent = 'request_log'::regclass", 2)
 	waitFor(t, node, "every job has run", "SELECT count(DISTINCT args) FROM river_job WHERE state = 'completed'", 6)
 	ledgertest.Equal(t, "allowances of January and May", node.Int("SELECT count(*) FROM ledger_entries WHERE kind = 'grant'"), 10)

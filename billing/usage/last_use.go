@@ -2,6 +2,7 @@ package usage
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"farebox/billing/accounts"
@@ -10,18 +11,14 @@ import (
 
 // LastUse is when each of the keys last made a call, even a refused one. A key that made none is left out.
 func (s *Service) LastUse(ctx context.Context, actor accounts.Actor, id models.ID, keyIDs []models.ID) (map[models.ID]time.Time, error) {
-	if _, err := s.accounts.Visible(ctx, actor, id); err != nil {
-		return nil, err
-	}
-	var rows []struct {
-		KeyID      models.ID
-		LastCallAt time.Time
-	}
-	err := s.db.Read(ctx).Raw(`SELECT key_id, max(last_call_at) AS last_call_at FROM call_rollups
-		WHERE account_id = ? AND key_id = ANY(?::uuid[]) GROUP BY 1`, id, models.IDArray(keyIDs)).Scan(&rows).Error
-	last := make(map[models.ID]time.Time, len(rows))
-	for _, row := range rows {
-		last[row.KeyID] = row.LastCallAt.UTC()
+	callsByKey := byKey
+	callsByKey.callsOnly = true
+	keys, err := sumUpFor[KeyTotals](ctx, s, actor, id, AllTime(), callsByKey)
+	last := make(map[models.ID]time.Time, len(keyIDs))
+	for _, key := range keys {
+		if slices.Contains(keyIDs, key.KeyID) {
+			last[key.KeyID] = *key.LastCallAt
+		}
 	}
 	return last, err
 }

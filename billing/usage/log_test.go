@@ -54,7 +54,7 @@ func TestALogWriteOfUnknownOutcomeDoublesNothing(t *testing.T) {
 			account, proxy := node.Open("free"), pgtest.NewProxy(t, node.URL)
 			log := serviceOf(node.Join(proxy.URL())).StartLog(slog.New(slog.DiscardHandler))
 			log.Record(row(node, account)) // it learns of the partition, so the next commit is that of a row
-			ledgertest.Eventually(t, "the first row is written", func() bool { return node.Int("SELECT count(*) FROM call_rollups") == 1 })
+			ledgertest.Eventually(t, "the first row is written", func() bool { return node.Int("SELECT count(*) FROM recent_calls") == 1 })
 			cut(proxy, []byte("commit"))
 			log.Record(row(node, account))
 			log.Close(t.Context())
@@ -92,5 +92,5 @@ func TestPartitionsAreMadeAfterDowntimeAndDroppedAfterRetention(t *testing.T) {
 	wantLogged(t, node, 5)
 	keep("203009 203010")
 	ledgertest.Equal(t, "rows", node.Int("SELECT count(*) FROM request_log"), 3)
-	ledgertest.Equal(t, "calls rolled up", node.Int("SELECT sum(calls)::bigint FROM call_rollups"), 7)
+	ledgertest.Equal(t, "calls rolled up", node.Int("SELECT sum(calls)::bigint FROM recent_calls"), 7)
 }

@@ -1,27 +1,14 @@
 package usage
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"maps"
-	"net/http"
-	"slices"
-	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"farebox/models"
 )
-
-const addCallRollups = `
-INSERT INTO call_rollups AS r (account_id, hour, key_id, operation, calls, errors, latency_us, last_call_at)
-SELECT unnest($1::uuid[]), unnest($2::timestamptz[]), unnest($3::uuid[]), unnest($4::text[]),
-		unnest($5::bigint[]), unnest($6::bigint[]), unnest($7::bigint[]), unnest($8::timestamptz[])
-ON CONFLICT (account_id, hour, key_id, operation) DO UPDATE SET calls = r.calls + excluded.calls,
-	errors = r.errors + excluded.errors, latency_us = r.latency_us + excluded.latency_us,
-	last_call_at = greatest(r.last_call_at, excluded.last_call_at)`
 
 const uniqueViolation = "23505"
 
@@ -88,7 +75,7 @@ func (w *logWriter) store(ctx context.Context, rows []models.Request) error {
 		if err := copyRows(ctx, tx, rows); err != nil {
 			return err
 		}
-		_, err := tx.Exec(ctx, addCallRollups, rollUpCalls(rows).Args()...)
+		_, err := tx.Exec(ctx, addRecentCalls, sumCalls(rows).Args()...)
 		return err
 	})
 }
@@ -116,44 +103,4 @@ func copyRows(ctx context.Context, tx pgx.Tx, rows []models.Request) error {
 			r.Method, r.Path, r.Operation, r.Outcome, r.Detail, r.IP, r.UserAgent), nil
 	}))
 	return err
-}
-
-type rollupKey struct {
-	account, key models.ID
-	hour         int64
-	operation    string
-}
-
-func (a rollupKey) compare(b rollupKey) int {
-	return cmp.Or(a.account.Compare(b.account), cmp.Compare(a.hour, b.hour), a.key.Compare(b.key), cmp.Compare(a.operation, b.operation))
-}
-
-// rollUpCalls sums the rows, in an order that keeps nodes from deadlocking.
-func rollUpCalls(rows []models.Request) *models.Columns {
-	type totals struct {
-		calls, errors, latency int64
-		last                   time.Time
-	}
-	sums := make(map[rollupKey]totals)
-	for i := range rows {
-		r := &rows[i]
-		key := rollupKey{r.AccountID, r.KeyID, r.CreatedAt.Truncate(time.Hour).Unix(), r.Operation}
-		sum := sums[key]
-		sum.calls++
-		sum.latency += r.LatencyUS
-		if r.Status >= http.StatusBadRequest {
-			sum.errors++
-		}
-		if r.CreatedAt.After(sum.last) {
-			sum.last = r.CreatedAt
-		}
-		sums[key] = sum
-	}
-	var columns models.Columns
-	for _, key := range slices.SortedFunc(maps.Keys(sums), rollupKey.compare) {
-		sum := sums[key]
-		columns.Row().ID(key.account).Time(time.Unix(key.hour, 0)).ID(key.key).Text(key.operation).
-			Int(sum.calls).Int(sum.errors).Int(sum.latency).Time(sum.last)
-	}
-	return &columns
 }

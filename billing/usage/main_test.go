@@ -26,5 +26,5 @@ func row(node *ledgertest.Node, account models.ID) models.Request {
 func wantLogged(t *testing.T, node *ledgertest.Node, calls int64) {
 	t.Helper()
 	ledgertest.Equal(t, "rows", node.Int("SELECT count(*) FROM request_log"), calls)
-	ledgertest.Equal(t, "calls rolled up", node.Int("SELECT coalesce(sum(calls), 0)::bigint FROM call_rollups"), calls)
+	ledgertest.Equal(t, "calls rolled up", node.Int("SELECT coalesce(sum(calls), 0)::bigint FROM recent_calls"), calls)
 }

@@ -2,86 +2,120 @@ package usage
 
 import (
 	"context"
-	"database/sql"
 	"time"
+
+	"github.com/jackc/pgx/v5"
 
 	"farebox/billing/accounts"
 	"farebox/models"
 )
 
-// Totals is the use of one day, key or operation.
-type Totals struct {
-	// Credits are net of refunds, which count at the time of their call.
-	Credits int64
-	Calls   int64
-	Errors  int64
-	// LastCallAt is nil if there was none.
-	LastCallAt *time.Time
+// The longest spans of a report, which keep its chart readable.
+const (
+	maxDaysByHour = 31
+	maxDaysByDay  = 1100
+	maxYears      = 100
+)
+
+// Query asks for a report.
+type Query struct {
+	Span
+	Grain Grain
+	Scope
 }
 
-// DayTotals is the use of one day in UTC.
-type DayTotals struct {
-	Day time.Time
-	Totals
-}
-
-// KeyTotals is the use of one key.
-type KeyTotals struct {
-	KeyID models.ID
-	Totals
-}
-
-// OperationTotals is the use of one operation.
-type OperationTotals struct {
-	Operation string
-	Totals
-}
-
-// Span is the hours from From up to, but not including, To.
-type Span struct{ From, To time.Time }
-
-// SpanOf is a whole month.
-func SpanOf(month models.Month) Span { return Span{From: month.Start(), To: month.End()} }
-
-// hourlyUse joins the rollups with the ledger entries that have yet to be rolled up.
-const hourlyUse = `(
-	SELECT hour, key_id, operation, 0 AS credits, calls, errors, last_call_at FROM call_rollups WHERE account_id = @account
-	UNION ALL
-	SELECT hour, key_id, operation, credits, 0, 0, NULL FROM credit_rollups WHERE account_id = @account
-	UNION ALL
-	SELECT date_bin('1 hour', called_at, '2000-01-01T00:00:00Z'), key_id, operation, -credits, 0, 0, NULL FROM ledger_entries
-	WHERE account_id = @account AND kind IN ('charge', 'refund')
-		AND number > coalesce((SELECT last_entry FROM rollup_cursors WHERE account_id = @account), 0)
-) AS hourly`
-
-const byDay = "date_trunc('day', hour, 'UTC') AS day"
-
-// ByDay returns the days of the span that had any use, in order.
-func (s *Service) ByDay(ctx context.Context, actor accounts.Actor, id models.ID, span Span) ([]DayTotals, error) {
-	return report[DayTotals](ctx, s, actor, id, span, byDay, "1")
-}
-
-// ByKey returns the keys that had any use, the dearest first.
-func (s *Service) ByKey(ctx context.Context, actor accounts.Actor, id models.ID, span Span) ([]KeyTotals, error) {
-	return report[KeyTotals](ctx, s, actor, id, span, "key_id", "credits DESC, calls DESC, 1")
-}
-
-// ByOperation returns the operations that had any use, the dearest first.
-func (s *Service) ByOperation(ctx context.Context, actor accounts.Actor, id models.ID, span Span) ([]OperationTotals, error) {
-	return report[OperationTotals](ctx, s, actor, id, span, "operation", "credits DESC, calls DESC, 1")
-}
-
-func report[T any](ctx context.Context, s *Service, actor accounts.Actor, id models.ID, span Span, group, order string) ([]T, error) {
-	if _, err := s.accounts.Visible(ctx, actor, id); err != nil {
-		return nil, err
+// NaturalGrain is the finest at which a span still makes a clear chart.
+func NaturalGrain(span Span) Grain {
+	switch length := span.To.Sub(span.From); {
+	case length <= 3*oneDay:
+		return Hour
+	case length <= 186*oneDay:
+		return Day
+	default:
+		return Month
 	}
-	return sumUp[T](ctx, s, id, span, group, order)
 }
 
-func sumUp[T any](ctx context.Context, s *Service, id models.ID, span Span, group, order string) (rows []T, err error) {
-	err = s.db.Read(ctx).Raw(`SELECT `+group+`, sum(credits)::bigint AS credits, sum(calls)::bigint AS calls,
-			sum(errors)::bigint AS errors, max(last_call_at) AS last_call_at
-		FROM `+hourlyUse+` WHERE hour >= @from AND hour < @to GROUP BY 1 ORDER BY `+order,
-		sql.Named("account", id), sql.Named("from", span.From), sql.Named("to", span.To)).Scan(&rows).Error
-	return rows, err
+func (q Query) check() error {
+	var checks models.Checks
+	length := q.To.Sub(q.From)
+	checks.Require(length > 0, "to", "The last day cannot be before the first.")
+	checks.Require(!q.To.After(q.From.AddDate(maxYears, 0, 0)), "to", "A report can cover at most %d years.", maxYears)
+	checks.Require(q.Grain == Hour || q.Grain == Day || q.Grain == Month, "by", "Choose hour, day or month.")
+	checks.Require(q.Grain != Hour || length <= maxDaysByHour*oneDay, "by", "Hours are shown for up to %d days at a time. Choose days, or a shorter range.", maxDaysByHour)
+	checks.Require(q.Grain != Day || length <= maxDaysByDay*oneDay, "by", "Days are shown for up to 3 years at a time. Choose months, or a shorter range.")
+	return checks.Err()
+}
+
+// PeriodTotals is the use of one hour, day or month, or of as much of it as lies in the span.
+type PeriodTotals struct {
+	Start time.Time
+	Totals
+}
+
+// OutcomeTotals is the calls that ended one way. It has no credits, since those come from the ledger.
+type OutcomeTotals struct {
+	Status  int16
+	Outcome string
+	Totals
+}
+
+// Report is one span's use, cut four ways. Each adds up to the Total.
+type Report struct {
+	Total Totals
+	// Periods are all those of the span, in order, the idle ones too.
+	Periods    []PeriodTotals
+	Keys       []KeyTotals
+	Operations []OperationTotals
+	Outcomes   []OutcomeTotals
+}
+
+// Report sums up an account's use.
+func (s *Service) Report(ctx context.Context, actor accounts.Actor, id models.ID, query Query) (report Report, err error) {
+	if _, err := s.accounts.Visible(ctx, actor, id); err != nil {
+		return report, err
+	}
+	if err := query.check(); err != nil {
+		return report, err
+	}
+	byPeriod := grouping{columns: query.Grain.column(), groups: "1", order: "1", grain: query.Grain}
+	byOutcome := grouping{columns: "status, outcome", groups: "1, 2", order: "calls DESC, 1, 2", grain: Month, callsOnly: true}
+	var busy []PeriodTotals
+	err = s.snapshot(ctx, func(tx pgx.Tx) (err error) {
+		if busy, err = group[PeriodTotals](ctx, tx, id, query.Span, query.Scope, byPeriod); err != nil || len(busy) == 0 {
+			return err
+		}
+		if report.Keys, err = group[KeyTotals](ctx, tx, id, query.Span, query.Scope, byKey); err != nil {
+			return err
+		}
+		if report.Operations, err = group[OperationTotals](ctx, tx, id, query.Span, query.Scope, byOperation); err != nil {
+			return err
+		}
+		report.Outcomes, err = group[OutcomeTotals](ctx, tx, id, query.Span, query.Scope, byOutcome)
+		return err
+	})
+	for start := query.Grain.floor(query.From); start.Before(query.To); start = query.Grain.after(start, 1) {
+		period := PeriodTotals{Start: start}
+		if len(busy) > 0 && busy[0].Start.Equal(start) {
+			period, busy = busy[0], busy[1:]
+		}
+		report.Periods = append(report.Periods, period)
+		report.Total.add(period.Totals)
+	}
+	return report, err
+}
+
+// column is the start of a row's period, in SQL. The grain must have been checked.
+func (g Grain) column() string { return "date_trunc('" + string(g) + "', starts_at, 'UTC') AS start" }
+
+// add adds a later period.
+func (t *Totals) add(period Totals) {
+	t.Credits += period.Credits
+	t.Calls += period.Calls
+	t.Errors += period.Errors
+	t.LatencyUS += period.LatencyUS
+	t.SlowestUS = max(t.SlowestUS, period.SlowestUS)
+	if period.LastCallAt != nil {
+		t.LastCallAt = period.LastCallAt
+	}
 }

@@ -60,7 +60,8 @@ func TestReportsEqualTheLedgerNetOfRefundsHoweverOftenItIsRolledUp(t *testing.T)
 	rollUp()
 	rollUp()
 	check(3)
-	ledgertest.Equal(t, "rolled up", node.Int("SELECT sum(credits)::bigint FROM credit_rollups"), 62)
+	ledgertest.Equal(t, "rolled up", node.Int(`SELECT (SELECT sum(credits) FROM recent_credits)::bigint
+		+ (SELECT sum(credits) FROM usage_rollups WHERE grain = 'hour' AND by_key)::bigint`), 62)
 
 	_, err := service.ByDay(t.Context(), accounts.Actor{}, account, january)
 	ledgertest.Equal(t, "hidden from a stranger", models.HasCode(err, models.NotFound), true)

@@ -18,7 +18,7 @@ WITH due AS (
 	WHERE account_id > @after AND b.last_entry > coalesce(c.last_entry, 0)
 	ORDER BY account_id LIMIT @accounts
 ), added AS (
-	INSERT INTO credit_rollups AS r (account_id, hour, key_id, operation, credits)
+	INSERT INTO recent_credits AS r (account_id, hour, key_id, operation, credits)
 	SELECT due.account_id, e.* FROM due, LATERAL (
 		SELECT date_bin('1 hour', called_at, '2000-01-01T00:00:00Z'), key_id, operation, -sum(credits) FROM ledger_entries
 		WHERE account_id = due.account_id AND number > due.done AND number <= due.last_entry AND kind IN ('charge', 'refund')
@@ -35,9 +35,16 @@ const (
 	rollupEntries  = 200_000
 )
 
-// RollUp adds new ledger entries to the credit rollups. Reports add what it has not reached yet,
-// so they are exact however late it runs.
+// RollUp sums new ledger entries, and then the hours that are over. Reports add what it has not
+// reached yet, so they are exact however late it runs.
 func (s *Service) RollUp(ctx context.Context) error {
+	if err := s.sumEntries(ctx); err != nil {
+		return err
+	}
+	return s.closeHours(ctx)
+}
+
+func (s *Service) sumEntries(ctx context.Context) error {
 	for after := (models.ID{}); ; {
 		var round []struct {
 			AccountID models.ID

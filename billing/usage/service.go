@@ -5,6 +5,8 @@ package usage
 import (
 	"context"
 
+	"github.com/jackc/pgx/v5"
+
 	"farebox/billing/accounts"
 	"farebox/models"
 )
@@ -20,24 +22,18 @@ func NewService(db *models.DB, accounts *accounts.Service) *Service {
 	return &Service{db: db, accounts: accounts}
 }
 
-// Request is a row of the log, with its key's display form.
-type Request struct {
-	models.Request
-	DisplayKey string
+// Rollups are always read by an index, in its order. Left to itself, the planner judges by
+// statistics that one large account makes wrong for it or for all the others.
+const pinPlans = `SELECT set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true),
+	set_config('jit', 'off', true), set_config('max_parallel_workers_per_gather', '0', true),
+	set_config('idle_in_transaction_session_timeout', '10s', true)`
+
+// snapshot runs queries that see one moment, so that their sums agree while calls arrive.
+func (s *Service) snapshot(ctx context.Context, read func(pgx.Tx) error) error {
+	return pgx.BeginTxFunc(ctx, s.db.Pool, pgx.TxOptions{BeginQuery: "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; " + pinPlans}, read)
 }
 
-// Requests lists an account's calls.
-func (s *Service) Requests(ctx context.Context, actor accounts.Actor, id models.ID, request models.PageRequest) (models.Page[Request], error) {
-	if _, err := s.accounts.Visible(ctx, actor, id); err != nil {
-		return models.Page[Request]{}, err
-	}
-	query := s.db.Read(ctx).Where("account_id = ?", id).
-		Select("request_log.*, (SELECT display FROM api_keys WHERE id = key_id) AS display_key")
-	page, err := models.PageByID(query, "request_id", request, func(r Request) models.ID { return r.RequestID })
-	if !actor.IsAdmin() {
-		for i := range page.Items {
-			page.Items[i].Detail = ""
-		}
-	}
-	return page, err
+func collect[T any](ctx context.Context, tx pgx.Tx, query string, args pgx.NamedArgs) ([]T, error) {
+	rows, _ := tx.Query(ctx, query, args)
+	return pgx.CollectRows(rows, pgx.RowToStructByName[T])
 }

@@ -5,13 +5,17 @@ type Bar struct {
 	// Label names the bar on the axis, and Detail is shown when it is pointed at.
 	Label, Detail string
 	Value         int64
+	// Tick, if any bar has one, is written on the axis in place of evenly spread labels.
+	Tick string
 }
 
 const (
 	maxGridSteps = 4
 	maxLabels    = 5
 	// barShare is how much of its lane a bar fills.
-	barShare = 0.64
+	barShare      = 0.64
+	minLanes      = 7
+	maxSpacedBars = 100
 	// minBarHeight keeps a small value visible beside a large one.
 	minBarHeight = 0.012
 )
@@ -20,18 +24,19 @@ const (
 type plot struct {
 	bars        []Bar
 	step, steps int64
+	hasTicks    bool
 }
 
 // newPlot picks the smallest round step of which a few reach the highest bar.
 func newPlot(bars []Bar) plot {
-	highest := int64(1)
+	highest, hasTicks := int64(1), false
 	for _, bar := range bars {
-		highest = max(highest, bar.Value)
+		highest, hasTicks = max(highest, bar.Value), hasTicks || bar.Tick != ""
 	}
 	for magnitude := int64(1); ; magnitude *= 10 {
 		for _, step := range []int64{magnitude, 2 * magnitude, 5 * magnitude} {
 			if steps := (highest-1)/step + 1; steps <= maxGridSteps {
-				return plot{bars: bars, step: step, steps: max(2, steps)}
+				return plot{bars: bars, step: step, steps: max(2, steps), hasTicks: hasTicks}
 			}
 		}
 	}
@@ -59,4 +64,18 @@ func (p plot) x(lane int, through float64) string {
 	return percent((float64(lane) + through) / float64(len(p.bars)))
 }
 
-func (p plot) isLabelled(lane int) bool { return lane%(len(p.bars)/maxLabels+1) == 0 }
+// tick is what the axis says under a bar, which for most is nothing.
+func (p plot) tick(lane int) string {
+	if !p.hasTicks && lane%(len(p.bars)/maxLabels+1) == 0 {
+		return p.bars[lane].Label
+	}
+	return p.bars[lane].Tick
+}
+
+// barWidth is the share of its lane that a bar fills. A few bars stay slim, and very many touch, or they would shimmer.
+func (p plot) barWidth() float64 {
+	if len(p.bars) > maxSpacedBars {
+		return 1
+	}
+	return barShare * min(1, float64(len(p.bars))/minLanes)
+}

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"strings"
 
+	"farebox/models"
 	"farebox/web/answercache"
 )
 
@@ -38,7 +39,7 @@ func (c *call) useCache() *refusal {
 	if refusal := c.claimForHit(stored); refusal != nil || c.status != 0 {
 		return refusal
 	}
-	c.cacheState, c.outcome = "HIT", "cached"
+	c.cacheState, c.outcome = "HIT", models.OutcomeCached
 	return c.sendStored(stored)
 }
 

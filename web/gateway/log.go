@@ -13,13 +13,13 @@ import (
 // log records the call for its account. One with no known account has no row.
 func (c *call) log() {
 	if c.outcome == "" {
-		c.outcome = "free"
+		c.outcome = models.OutcomeFree
 		if c.charged > 0 {
-			c.outcome = "charged"
+			c.outcome = models.OutcomeCharged
 		}
 	}
 	if c.status == 0 {
-		c.status, c.outcome = http.StatusInternalServerError, "internal" // a panic, which the server reports
+		c.status, c.outcome = http.StatusInternalServerError, models.OutcomeInternal // a panic, which the server reports
 	}
 	latency := time.Since(c.began)
 	if c.Logger.Enabled(context.Background(), slog.LevelDebug) {

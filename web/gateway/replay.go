@@ -11,6 +11,7 @@ import (
 
 	"farebox/billing/catalog"
 	"farebox/billing/ledger"
+	"farebox/models"
 )
 
 const (
@@ -125,7 +126,7 @@ func (c *call) replayAnswer(found ledger.FoundClaim) *refusal {
 	if err := c.adapt(&stored); err != nil {
 		c.note("It was replayed in its first encoding: " + err.Error())
 	}
-	c.replayed, c.outcome = true, "replayed"
+	c.replayed, c.outcome = true, models.OutcomeReplayed
 	c.note("The first call was " + found.RequestID.String() + ".")
 	return c.sendStored(stored)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
+	"farebox/web/export"
 	"farebox/web/page"
 	"farebox/web/statement"
 )
@@ -36,7 +37,14 @@ func (p Portal) Mount(dashboard *echo.Group) {
 	show("", p.showOverview, accounts.See)
 	dashboard.Match(page.Methods(), "/", func(c echo.Context) error { return page.Redirect(c, "/dashboard") })
 
+	exports := export.NewDesk(p.Site.Logger)
+	show("/usage", p.showUsage, accounts.See)
+	show("/usage.csv", exports.Serve(p.usageFile), accounts.See)
 	show("/ledger", p.showLedger, accounts.See)
+	show("/ledger.csv", exports.Serve(p.ledgerFile), accounts.See)
+	show("/logs", p.listLogs, accounts.See)
+	show("/logs.csv", exports.Serve(p.logFile), accounts.See)
+	show("/logs/:id", p.showLog, accounts.See)
 
 	show("/keys", p.listKeys, accounts.See)
 	act("/keys", p.createKey, accounts.ManageKeys)

@@ -3,6 +3,8 @@
 package statement
 
 import (
+	"time"
+
 	"farebox/billing/accounts"
 	"farebox/billing/catalog/versions"
 	"farebox/billing/ledger"
@@ -19,6 +21,8 @@ type Reader struct {
 	Usage    *usage.Service
 	Catalogs *versions.Store
 	Clock    models.Clock
+	// LogRetention is how long the request log's rows are kept, at least.
+	LogRetention time.Duration
 }
 
 // Account has the figures of the book's balance, as the headers and the admin API do.
@@ -64,6 +68,6 @@ func grantName(grant *ledger.Grant) string {
 	case ledger.TopUp:
 		return "Top-up"
 	default:
-		return "Added credits"
+		return "Adjustment"
 	}
 }

@@ -108,7 +108,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 		UpstreamOf: func(version *versions.Version) *url.URL { return n.builtIn.choose(version, config.Upstream) },
 	})
 	n.server = newServer(n.logger, web.NewHandler(web.Config{
-		DB: d.DB, Accounts: d.Accounts, Usage: d.Usage, Catalogs: d.Catalogs, Gateway: n.gateway, Logger: n.logger,
+		DB: d.DB, Accounts: d.Accounts, Usage: d.Usage, Catalogs: d.Catalogs, Gateway: n.gateway, Logger: n.logger, LogRetention: config.LogRetention,
 		PublicURL: n.PublicURL, APIURL: n.APIURL, APIHost: config.APIHost, Proxies: config.Proxies,
 		AdminToken: config.AdminToken, SecretKey: secretKey, IsStopping: n.stopping.Load, Redis: n.shared.link,
 	}))
