@@ -4,7 +4,7 @@ GOLANGCI ?= bin/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 # The race detector needs cgo, and so a C compiler.
 RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null && echo -race)
 
-.PHONY: build test lint generate bench
+.PHONY: build test lint generate bench bench-pages bench-tools
 
 build:
 	CGO_ENABLED=0 go build -o bin/farebox ./cmd/farebox
@@ -20,9 +20,15 @@ generate:
 	go tool templ generate
 
 # For example: make bench BENCH_FLAGS='--accounts 10000'
-bench: build
-	CGO_ENABLED=0 go build -o bin/fareboxbench ./cmd/fareboxbench
+bench: bench-tools
 	bin/fareboxbench --farebox bin/farebox $(BENCH_FLAGS)
+	bin/fareboxbench pages --farebox bin/farebox
+
+bench-pages: bench-tools
+	bin/fareboxbench pages --farebox bin/farebox $(BENCH_FLAGS)
+
+bench-tools: build
+	CGO_ENABLED=0 go build -o bin/fareboxbench ./cmd/fareboxbench
 
 bin/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint:
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)

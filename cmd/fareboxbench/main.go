@@ -1,5 +1,6 @@
 // Command fareboxbench measures the real farebox binary against a bare Go
 // reverse proxy, in front of one upstream, and then checks Farebox's books.
+// Its pages command times the dashboard.
 package main
 
 import (
@@ -43,6 +44,7 @@ func (o *options) Run() error {
 func main() {
 	var commands struct {
 		Run      options         `cmd:"" default:"withargs" help:"Run the benchmark."`
+		Pages    pagesCommand    `cmd:"" help:"Time the dashboard's pages on an account with a long history."`
 		Upstream upstreamCommand `cmd:"" hidden:""`
 		Proxy    proxyCommand    `cmd:"" hidden:""`
 	}

@@ -40,7 +40,7 @@ func startNode(ctx context.Context, o options, catalog string) (*node, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := &node{binary: o.Farebox, dir: dir, adminToken: rand.Text() + rand.Text(), exited: make(chan struct{})}
+	n := &node{binary: o.Farebox, dir: dir, adminToken: rand.Text() + rand.Text()}
 	if err = n.launch(catalog, o.ServeArgs); err == nil {
 		err = n.join(ctx)
 	}
@@ -82,7 +82,7 @@ func (n *node) launch(catalog string, serveArgs []string) error {
 	if err := cmd.Start(); err != nil {
 		return err
 	}
-	n.cmd = cmd
+	n.cmd, n.exited = cmd, make(chan struct{})
 	go func() {
 		_ = cmd.Wait() // stop reads the outcome.
 		close(n.exited)
@@ -90,7 +90,7 @@ func (n *node) launch(catalog string, serveArgs []string) error {
 	return nil
 }
 
-func (n *node) join(ctx context.Context) (err error) {
+func (n *node) waitUntilReady(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, readyTimeout)
 	defer cancel()
 	for n.call(ctx, http.MethodGet, "/readyz", "", nil) != nil {
@@ -101,6 +101,13 @@ func (n *node) join(ctx context.Context) (err error) {
 			return errors.New(n.cmd.ProcessState.String())
 		case <-time.After(50 * time.Millisecond):
 		}
+	}
+	return nil
+}
+
+func (n *node) join(ctx context.Context) (err error) {
+	if err := n.waitUntilReady(ctx); err != nil {
+		return err
 	}
 	if !postgres.HasEmbeddedData(n.dataDir()) {
 		return errors.New("the benchmark can check the books only in the embedded database")

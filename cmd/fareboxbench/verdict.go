@@ -34,22 +34,25 @@ func (n *node) closeBooks(ctx context.Context) (books, error) {
 	return b, nil
 }
 
+type faults []error
+
+func (f *faults) unless(ok bool, format string, args ...any) {
+	if !ok {
+		*f = append(*f, fmt.Errorf(format, args...))
+	}
+}
+
 // verdict lists every reason why the figures do not count.
 func (r *result) verdict() error {
-	var faults []error
-	unless := func(ok bool, format string, args ...any) {
-		if !ok {
-			faults = append(faults, fmt.Errorf(format, args...))
-		}
-	}
+	var faults faults
 	bare, metered := r.proxy.all(), r.farebox.all()
-	unless(bare.answers > 0 && metered.answers > 0, "a side answered no call")
-	unless(bare.others == 0, "the bare proxy gave %d answers other than 200, such as %d", bare.others, bare.lastOther)
-	unless(metered.others == 0, "farebox gave %d answers other than 200, such as %d", metered.others, metered.lastOther)
-	unless(r.books.charges == metered.answers, "the ledger has %d charges for %d answers", r.books.charges, metered.answers)
-	unless(r.books.logRows == metered.answers, "the request log has %d rows for %d answers", r.books.logRows, metered.answers)
-	unless(r.usedRedis, "not every call was limited in Redis")
-	unless(r.books.durable, "fsync or synchronous_commit is off")
-	unless(r.books.audit == nil, "the audit failed: %w", r.books.audit)
+	faults.unless(bare.answers > 0 && metered.answers > 0, "a side answered no call")
+	faults.unless(bare.others == 0, "the bare proxy gave %d answers other than 200, such as %d", bare.others, bare.lastOther)
+	faults.unless(metered.others == 0, "farebox gave %d answers other than 200, such as %d", metered.others, metered.lastOther)
+	faults.unless(r.books.charges == metered.answers, "the ledger has %d charges for %d answers", r.books.charges, metered.answers)
+	faults.unless(r.books.logRows == metered.answers, "the request log has %d rows for %d answers", r.books.logRows, metered.answers)
+	faults.unless(r.usedRedis, "not every call was limited in Redis")
+	faults.unless(r.books.durable, "fsync or synchronous_commit is off")
+	faults.unless(r.books.audit == nil, "the audit failed: %w", r.books.audit)
 	return errors.Join(faults...)
 }
