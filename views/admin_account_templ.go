@@ -155,7 +155,7 @@ func AdminAccount(frame ui.Frame, page AccountPage) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = balance(page.Account).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = balance(frame, page.Account).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -169,7 +169,7 @@ func AdminAccount(frame ui.Frame, page AccountPage) templ.Component {
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = grantsCard(page.Grants).Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = grantsCard(frame, page.Grants).Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
@@ -225,7 +225,7 @@ func AdminAccount(frame ui.Frame, page AccountPage) templ.Component {
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}
-				templ_7745c5c3_Err = keyTable(page.Keys, false).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = keyTable(frame, page.Keys).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -86,7 +86,7 @@ func Ledger(frame ui.Frame, page LedgerPage) templ.Component {
 				return templ_7745c5c3_Err
 			}
 			if !page.IsFiltered && page.Entries.Paging.Newest == "" {
-				templ_7745c5c3_Err = grantsCard(page.Grants).Render(ctx, templ_7745c5c3_Buffer)
+				templ_7745c5c3_Err = grantsCard(frame, page.Grants).Render(ctx, templ_7745c5c3_Buffer)
 				if templ_7745c5c3_Err != nil {
 					return templ_7745c5c3_Err
 				}

@@ -4,6 +4,7 @@ package views
 import (
 	"time"
 
+	"farebox/models"
 	"farebox/views/ui"
 )
 
@@ -47,10 +48,11 @@ type Entry struct {
 
 // Key is an API key with its use this month.
 type Key struct {
-	ID, Name, Display     string
-	CreatedAt, LastUsedAt time.Time
-	IsRevoked, IsExpired  bool
-	Calls, Credits        int64
+	ID, Name, Display               string
+	CreatedAt, LastUsedAt           time.Time
+	IsRevoked, IsExpired, IsRotated bool
+	Calls, Credits                  int64
+	models.KeyOptions
 }
 
 // List is one page of rows.

@@ -49,20 +49,35 @@ type Config struct {
 	IsStopping func() bool
 }
 
-// NewHandler returns the handler of every route.
-func NewHandler(config Config) http.Handler {
-	own := newEcho(config)
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		// Operations bypass Echo, whose router and middleware would give the request a second reading.
-		switch path := r.URL.Path; {
-		case isLostBrowser(r, config):
-			http.Redirect(w, r, "/dashboard", http.StatusSeeOther)
-		case !catalog.IsOwnRoute(path), config.APIHost.Serves(r) && path != "/mcp":
-			config.Gateway.ServeHTTP(w, r)
-		default:
-			own.ServeHTTP(w, r)
+// Handler serves every route.
+type Handler struct {
+	config Config
+	own    *echo.Echo
+}
+
+// NewHandler returns a Handler.
+func NewHandler(config Config) *Handler { return &Handler{config: config, own: newEcho(config)} }
+
+// OwnRoutes lists Farebox's own routes, such as "GET /login".
+func (h *Handler) OwnRoutes() (routes []string) {
+	for _, route := range h.own.Routes() {
+		if route.Method != echo.RouteNotFound {
+			routes = append(routes, route.Method+" "+route.Path)
 		}
-	})
+	}
+	return routes
+}
+
+func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	// Operations bypass Echo, whose router and middleware would give the request a second reading.
+	switch path := r.URL.Path; {
+	case isLostBrowser(r, h.config):
+		http.Redirect(w, r, "/dashboard", http.StatusSeeOther)
+	case !catalog.IsOwnRoute(path), h.config.APIHost.Serves(r) && path != "/mcp":
+		h.config.Gateway.ServeHTTP(w, r)
+	default:
+		h.own.ServeHTTP(w, r)
+	}
 }
 
 // isLostBrowser reports whether someone has opened Farebox's bare address, and no operation is there.

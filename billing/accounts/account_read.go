@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/shopspring/decimal"
 	"gorm.io/gorm"
 
+	"farebox/billing/catalog"
 	"farebox/billing/ledger"
 	"farebox/models"
 )
@@ -15,6 +17,20 @@ import (
 type Summary struct {
 	models.Account
 	Book *ledger.Book
+}
+
+// CreditPriceIn is what a credit costs this account. It is zero if none are for sale.
+func (s Summary) CreditPriceIn(api *catalog.Catalog) decimal.Decimal {
+	if s.CreditPrice.Valid {
+		return s.CreditPrice.Decimal
+	}
+	return api.CreditPrice
+}
+
+// LimitsIn are those that hold for every call of the account, with an admin's overrides.
+func (s Summary) LimitsIn(api *catalog.Catalog) []catalog.Limit {
+	_, own, _ := parseLimits(s.Limits, accountScopes()) // they were checked when they were stored
+	return api.KeyLimits(api.Plan(s.Book.Plan), nil, own)
 }
 
 // Account returns an account that the actor may see.

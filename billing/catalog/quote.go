@@ -59,6 +59,11 @@ func (q *Quote) evaluateRequest() (err error) {
 	return err
 }
 
+// Cost is what the call costs if it is charged, where the request alone decides that.
+func (q Quote) Cost() (credits int64, known bool) {
+	return q.cost, q.price == nil || !q.price.cost.readsResponse
+}
+
 // Price returns what the answer costs. Where a chargeable answer cannot be
 // priced it returns the hold, and a problem for the operator that holds nothing
 // of the body.

@@ -20,7 +20,8 @@ func (b *Book) SetOverageCap(credits *int64) error {
 	return nil
 }
 
-func (b *Book) overageLimit() int64 {
+// OverageLimit is the most overage that this month may have.
+func (b *Book) OverageLimit() int64 {
 	if b.OverageCap != DefaultOverageCap {
 		return b.OverageCap
 	}
@@ -38,7 +39,7 @@ func (b *Book) overageOffer(period models.Month, plans *catalog.Catalog) (room i
 	}
 	switch period {
 	case b.Period:
-		room = b.overageLimit() - b.OverageUsed - b.OverageHeld
+		room = b.OverageLimit() - b.OverageUsed - b.OverageHeld
 	case b.Period - 1:
 		room = b.PriorOverageRoom
 	}

@@ -29,7 +29,7 @@ func (b *Book) openMonth(now time.Time, plan *catalog.Plan) {
 	month := models.MonthOf(now)
 	b.PriorOverageRoom = 0
 	if month == b.Period+1 {
-		b.PriorOverageRoom = b.overageLimit() - b.OverageUsed - b.OverageHeld
+		b.PriorOverageRoom = b.OverageLimit() - b.OverageUsed - b.OverageHeld
 	}
 	b.expireEnded(now)
 	b.Period, b.MonthTerms = month, nil

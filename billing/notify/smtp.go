@@ -11,6 +11,7 @@ import (
 	"net"
 	"net/mail"
 	"net/url"
+	"slices"
 	"strconv"
 	"time"
 
@@ -38,7 +39,7 @@ type SMTP struct {
 func ParseSMTP(address, from string) (*SMTP, error) {
 	parsed, err := url.Parse(address)
 	if err != nil || (parsed.Scheme != "smtp" && parsed.Scheme != "smtps") || parsed.Hostname() == "" ||
-		len(parsed.Path) > 1 || parsed.Fragment != "" || (parsed.RawQuery != "" && parsed.RawQuery != "tls=off") {
+		len(parsed.Path) > 1 || parsed.Fragment != "" || !slices.Contains([]string{"", "tls=on", "tls=off"}, parsed.RawQuery) {
 		return nil, errors.New("--smtp-url must look like smtp://USER:PASSWORD@mail.example.com:587, or begin with smtps:// for port 465. " +
 			"Percent-encode any @ : / ? # or % in the user and the password")
 	}
@@ -52,7 +53,8 @@ func ParseSMTP(address, from string) (*SMTP, error) {
 		return nil, errors.New("--smtp-url has no such port")
 	}
 	// Mail to this machine crosses no network, and its server rarely has a certificate for "localhost".
-	if server.isTLSAtOnce || parsed.RawQuery != "" || server.host == "localhost" || net.ParseIP(server.host).IsLoopback() {
+	isLocal := server.host == "localhost" || net.ParseIP(server.host).IsLoopback()
+	if server.isTLSAtOnce || parsed.RawQuery == "tls=off" || isLocal && parsed.RawQuery != "tls=on" {
 		server.startTLS = gomail.NoTLS
 	}
 	if server.From, err = mail.ParseAddress(from); err != nil {

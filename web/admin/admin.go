@@ -27,6 +27,14 @@ func (a Console) Mount(admin *echo.Group) {
 	// A form with a mistake is drawn at the address that it was posted to.
 	admin.Match(page.Methods(), "/accounts/:id/adjustments", a.showAccount)
 	admin.POST("/accounts/:id/adjustments", a.adjustCredits)
+
+	admin.Match(page.Methods(), "/users", a.listUsers)
+	admin.POST("/users", a.linkToJoin)
+	admin.Match(page.Methods(), "/users/:id", a.showUser)
+	admin.POST("/users/:id/verify-link", a.linkForUser(a.Accounts.LinkToVerify))
+	admin.POST("/users/:id/reset-link", a.linkForUser(a.Accounts.LinkToReset))
+	admin.Match(page.Methods(), "/users/:id/two-step", a.askToTakeTOTP)
+	admin.POST("/users/:id/two-step", a.takeTOTP)
 }
 
 func (a Console) accountInPath(c echo.Context) (accounts.Summary, error) {

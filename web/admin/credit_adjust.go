@@ -3,8 +3,6 @@ package admin
 import (
 	"fmt"
 	"net/http"
-	"regexp"
-	"strconv"
 	"strings"
 	"time"
 
@@ -18,9 +16,6 @@ import (
 	"farebox/web/page"
 	"farebox/web/statement"
 )
-
-// wholeNumber takes commas only where the pages put them, so that 1,5 is never read as 15.
-var wholeNumber = regexp.MustCompile(`^[-+−]?(\d+|[1-9]\d{0,2}(,\d{3})+)$`)
 
 func (a Console) adjustCredits(c echo.Context) error {
 	account, err := a.accountInPath(c)
@@ -64,10 +59,9 @@ func (a Console) refuseAdjustment(c echo.Context, account accounts.Summary, form
 func readAdjustment(form views.AdjustmentForm) (accounts.Adjustment, error) {
 	var checks models.Checks
 	adjustment := accounts.Adjustment{Reason: strings.TrimSpace(form.Reason)}
-	credits := strings.TrimSpace(form.Credits)
-	checks.Require(wholeNumber.MatchString(credits), "credits", "Give a whole number, such as 500 or -500.")
-	// A number too large comes back as the largest there is, which CheckAdjustment refuses.
-	adjustment.Credits, _ = strconv.ParseInt(strings.NewReplacer(",", "", "−", "-").Replace(credits), 10, 64)
+	var isWhole bool
+	adjustment.Credits, isWhole = page.ParseWhole(form.Credits)
+	checks.Require(isWhole, "credits", "Give a whole number, such as 500 or -500.")
 	checks.Require(adjustment.Reason != "", "reason", "Give a reason.")
 	if end := strings.TrimSpace(form.ExpiresAt); end != "" {
 		var err error

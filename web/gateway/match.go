@@ -26,7 +26,8 @@ func noSuchOperation() *refusal { return refuse(catalog.CodeNotFound, "No operat
 
 func (c *call) findOperation() *refusal {
 	c.path = c.r.URL.EscapedPath()
-	if !strings.HasPrefix(c.path, "/") {
+	// Only a call that did not come through the server can name one of our own routes.
+	if !strings.HasPrefix(c.path, "/") || c.lentKey != nil && c.APIHost.IsZero() && catalog.IsOwnRoute(c.r.URL.Path) {
 		return noSuchOperation()
 	}
 	found, err := c.target.Match(c.r.Method, c.path)

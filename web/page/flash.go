@@ -1,6 +1,7 @@
 package page
 
 import (
+	"crypto/rand"
 	"encoding/base64"
 	"encoding/json"
 	"net/http"
@@ -40,6 +41,14 @@ func (s *Site) Finish(c echo.Context, path string, flash Flash) error {
 	sealed := s.SecretKey.Cipher("flash", visitOf(c).secret).Seal(nil, nil, plain, []byte(bare))
 	s.SetCookie(c, flashCookie, base64.RawURLEncoding.EncodeToString(sealed), flashLifetime)
 	return Redirect(c, s.Frame(c).URL(path))
+}
+
+// FinishAsVisitor is Finish for a form that has ended the sign-in.
+func (s *Site) FinishAsVisitor(c echo.Context, path string, flash Flash) error {
+	secret := rand.Text()
+	s.SetCookie(c, visitorCookie, secret, 0)
+	c.Set(visitKey, visit{secret: secret})
+	return s.Finish(c, path, flash)
 }
 
 // FlashOf is what the form before this page left for it.

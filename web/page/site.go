@@ -4,6 +4,7 @@ package page
 
 import (
 	"bytes"
+	"context"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -82,6 +83,15 @@ func Render(c echo.Context, status int, view templ.Component) error {
 	}
 	Protect(c)
 	return c.HTMLBlob(status, html.Bytes())
+}
+
+// Stream sends a page as it is drawn, however long that takes. A failure can only cut it short.
+func Stream(c echo.Context, view templ.Component) error {
+	Protect(c)
+	c.Response().Header().Set(echo.HeaderContentType, echo.MIMETextHTMLCharsetUTF8)
+	c.Response().Header().Set("X-Accel-Buffering", "no") // for nginx
+	c.Response().WriteHeader(http.StatusOK)
+	return view.Render(context.WithoutCancel(c.Request().Context()), c.Response())
 }
 
 // Redirect sends the browser to another of our pages.

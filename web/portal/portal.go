@@ -14,8 +14,11 @@ import (
 )
 
 const (
-	keysPath   = "/dashboard/keys"
-	ledgerPath = "/dashboard/ledger"
+	keysPath     = "/dashboard/keys"
+	ledgerPath   = "/dashboard/ledger"
+	billingPath  = "/dashboard/billing"
+	teamPath     = "/dashboard/team"
+	settingsPath = "/dashboard/settings"
 )
 
 // Portal holds the pages.
@@ -31,11 +34,21 @@ type Portal struct {
 // Mount registers the pages on the group at /dashboard, which must require a user.
 func (p Portal) Mount(dashboard *echo.Group) {
 	dashboard.Use(p.seat)
+	p.mountAccountPages(dashboard)
+	p.mountUserPages(dashboard)
+}
+
+// mountAccountPages registers those that are about one account, each with the right that it needs.
+func (p Portal) mountAccountPages(dashboard *echo.Group) {
 	show := func(path string, handler echo.HandlerFunc, right accounts.Right) {
 		dashboard.Match(page.Methods(), path, handler, p.require(right))
 	}
 	act := func(path string, handler echo.HandlerFunc, right accounts.Right) {
 		dashboard.POST(path, handler, p.require(right))
+	}
+	form := func(path string, ask, do echo.HandlerFunc, right accounts.Right) {
+		show(path, ask, right)
+		act(path, do, right)
 	}
 	show("", p.showOverview, accounts.See)
 	dashboard.Match(page.Methods(), "/", func(c echo.Context) error { return page.Redirect(c, "/dashboard") })
@@ -51,6 +64,42 @@ func (p Portal) Mount(dashboard *echo.Group) {
 
 	show("/keys", p.listKeys, accounts.See)
 	act("/keys", p.createKey, accounts.ManageKeys)
-	show("/keys/:id/revoke", p.askToRevokeKey, accounts.ManageKeys)
-	act("/keys/:id/revoke", p.revokeKey, accounts.ManageKeys)
+	show("/keys/:id", p.showKey, accounts.See)
+	act("/keys/:id", p.renameKey, accounts.ManageKeys)
+	form("/keys/:id/rotate", p.askToRotateKey, p.rotateKey, accounts.ManageKeys)
+	form("/keys/:id/revoke", p.askToRevokeKey, p.revokeKey, accounts.ManageKeys)
+	form("/playground", p.showPlayground, p.usePlayground, accounts.ManageKeys)
+
+	show("/billing", p.showBilling, accounts.See)
+	act("/billing", p.changeOverage, accounts.Spend)
+	show("/topup", p.showTopUp, accounts.See)
+
+	act("/team/invitations", p.invite, accounts.ManageTeam)
+	act("/team/invitations/:id/withdraw", p.withdrawInvitation, accounts.ManageTeam)
+	form("/team/members/:id", p.showMember, p.changeRole, accounts.ManageTeam)
+	form("/team/members/:id/remove", p.askToRemoveMember, p.removeMember, accounts.ManageTeam)
+	form("/team/members/:id/hand-over", p.askToHandOver, p.handOver, accounts.Own)
+	form("/team/leave", p.askToLeave, p.leave, accounts.See)
+	act("/settings/organization", p.renameOrganization, accounts.ManageTeam)
+	form("/settings/close", p.askToClose, p.closeOrganization, accounts.Own)
+}
+
+// mountUserPages registers those that are about the user, who may have no account at all.
+func (p Portal) mountUserPages(dashboard *echo.Group) {
+	form := func(path string, ask, do echo.HandlerFunc) {
+		dashboard.Match(page.Methods(), path, ask)
+		dashboard.POST(path, do)
+	}
+	form("/team", p.showTeam, p.createOrganization)
+	dashboard.POST("/team/offers/:id", p.answerInvitation)
+
+	form("/settings", p.showSettings, p.renameUser)
+	dashboard.POST("/settings/address", p.changeAddress)
+	dashboard.POST("/settings/address/link", p.askToVerify)
+	form("/settings/confirm/:token", p.showAddressLink, p.verifyAddress)
+	dashboard.POST("/settings/password", p.changePassword)
+	dashboard.POST("/settings/devices", p.signOutDevice)
+	dashboard.POST("/settings/two-step", p.changeTOTP)
+	form("/settings/two-step/app", p.showTOTPSetUp, p.confirmTOTP)
+	form("/settings/delete", p.askToDeleteUser, p.deleteUser)
 }

@@ -55,9 +55,9 @@ func (p Portal) require(right accounts.Right) echo.MiddlewareFunc {
 			switch {
 			case !account.ID.IsZero():
 			case page.IsRead(c) && namedAccount(c) == "": // the user has none, but may be invited to one
-				return page.Redirect(c, "/dashboard/team")
+				return page.Redirect(c, teamPath)
 			default:
-				return models.Errorf(models.NotFound, "That account is closed, or is not one of yours. Nothing was changed.")
+				return notYourAccount()
 			}
 			if err := right.Require(account.Role); err != nil {
 				return err
@@ -70,4 +70,17 @@ func (p Portal) require(right accounts.Right) echo.MiddlewareFunc {
 // currentAccount is the request's account, with its money.
 func (p Portal) currentAccount(c echo.Context) (accounts.Summary, error) {
 	return p.Accounts.Account(c.Request().Context(), page.Actor(c), page.Account(c).ID)
+}
+
+func notYourAccount() error {
+	return models.Errorf(models.NotFound, "That account is closed, or is not one of yours. Nothing was changed.")
+}
+
+// finishOn ends a form on another account's page, or with a zero id on whichever the user still has.
+func (p Portal) finishOn(c echo.Context, account models.ID, path, notice string) error {
+	page.Seat(c, nil, accounts.Membership{})
+	if !account.IsZero() {
+		path = ui.OnAccount(path, account.String())
+	}
+	return p.Site.Finish(c, path, page.Flash{Notice: notice})
 }

@@ -1,9 +1,7 @@
 package statement
 
 import (
-	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"farebox/billing/accounts"
@@ -24,29 +22,20 @@ func (r Reader) Keys(ctx context.Context, actor accounts.Actor, account accounts
 
 // DescribeKeys adds to each key its use this month, and its last use in any month.
 func (r Reader) DescribeKeys(ctx context.Context, actor accounts.Actor, account accounts.Summary, keys ...models.Key) ([]views.Key, error) {
-	month := usage.SpanOf(account.Book.Period)
-	thisMonth, err := r.useByKey(ctx, actor, account.ID, month)
+	thisMonth, err := r.useByKey(ctx, actor, account.ID, usage.SpanOf(account.Book.Period))
 	if err != nil {
 		return nil, err
 	}
-	var earlier map[models.ID]usage.Totals
-	wasIdle := func(key models.Key) bool {
-		return thisMonth[key.ID].LastCallAt == nil && key.CreatedAt.Before(month.From)
-	}
-	if slices.ContainsFunc(keys, wasIdle) {
-		if earlier, err = r.useByKey(ctx, actor, account.ID, before(account, month.From)); err != nil {
-			return nil, err
-		}
+	lastUse, err := r.Usage.LastUse(ctx, actor, account.ID, KeyIDs(keys, func(key models.Key) models.ID { return key.ID }))
+	if err != nil {
+		return nil, err
 	}
 	rows := make([]views.Key, len(keys))
 	for i, key := range keys {
-		use := thisMonth[key.ID]
 		rows[i] = views.Key{
-			ID: key.ID.String(), Name: key.Name, Display: key.Display, CreatedAt: key.CreatedAt,
-			IsRevoked: key.RevokedAt != nil, IsExpired: key.HasExpired(r.Clock()), Calls: use.Calls, Credits: use.Credits,
-		}
-		if last := cmp.Or(use.LastCallAt, earlier[key.ID].LastCallAt); last != nil {
-			rows[i].LastUsedAt = *last
+			ID: key.ID.String(), Name: key.Name, Display: key.Display, CreatedAt: key.CreatedAt, LastUsedAt: lastUse[key.ID], KeyOptions: key.KeyOptions,
+			IsRevoked: key.RevokedAt != nil, IsExpired: key.HasExpired(r.Clock()), IsRotated: key.RotatedAt != nil,
+			Calls: thisMonth[key.ID].Calls, Credits: thisMonth[key.ID].Credits,
 		}
 	}
 	return rows, nil

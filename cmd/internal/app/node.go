@@ -62,7 +62,8 @@ type NodeConfig struct {
 type Node struct {
 	Welcome
 	// Failed gets an error if the node can no longer accept connections.
-	Failed <-chan error
+	Failed  <-chan error
+	Handler *web.Handler
 
 	logger    *slog.Logger
 	server    *http.Server
@@ -114,12 +115,13 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 		PublicURL: n.PublicURL.String(), Proxies: config.Proxies, APIHost: config.APIHost, Getenv: config.Getenv,
 		UpstreamOf: func(version *versions.Version) *url.URL { return n.builtIn.choose(version, config.Upstream) },
 	})
-	n.server = newServer(n.logger, web.NewHandler(web.Config{
+	n.Handler = web.NewHandler(web.Config{
 		DB: d.DB, Accounts: d.Accounts, Usage: d.Usage, Catalogs: d.Catalogs, Gateway: n.gateway, Logger: n.logger, LogRetention: config.LogRetention,
 		PublicURL: n.PublicURL, APIURL: n.APIURL, APIHost: config.APIHost, Proxies: config.Proxies,
 		AdminToken: config.AdminToken, SecretKey: secretKey, IsStopping: n.stopping.Load, Redis: n.shared.link,
 		CanMail: config.SMTP != nil, Provider: config.Provider,
-	}))
+	})
+	n.server = newServer(n.logger, n.Handler)
 	failed := make(chan error, 1)
 	n.Failed = failed
 	go func() {

@@ -112,6 +112,9 @@ func (n *Node) Stop(patience time.Duration) {
 	})
 }
 
+// OwnRoutes lists every route that is not an operation.
+func (n *Node) OwnRoutes() []string { return n.node.Handler.OwnRoutes() }
+
 // Audit fails the test if the books are off.
 func (n *Node) Audit() {
 	n.t.Helper()

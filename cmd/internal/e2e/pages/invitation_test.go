@@ -12,7 +12,6 @@ import (
 	"farebox/cmd/internal/app"
 	"farebox/cmd/internal/apptest"
 	"farebox/models"
-	"farebox/web/auth"
 )
 
 func TestOnlyOneFirstAdminIsEverMade(t *testing.T) {
@@ -20,7 +19,7 @@ func TestOnlyOneFirstAdminIsEverMade(t *testing.T) {
 	inviteFirst := func() string {
 		return apptest.Must(node.Data.Accounts.InviteFirstAdmin(t.Context(), app.Operator()))(t)
 	}
-	links := []string{firstLink(t, node), auth.InvitationPath(inviteFirst()), auth.InvitationPath(inviteFirst())}
+	links := []string{firstLink(t, node), models.AdminLink.Path(inviteFirst()), models.AdminLink.Path(inviteFirst())}
 	guests, forms := make([]visitor, 6), make([]url.Values, 6)
 	for i := range guests {
 		guests[i] = newVisitor(t, node)

@@ -4,9 +4,11 @@
   const root = document.documentElement;
   if (root.scrollWidth > root.clientWidth) faults.push(`the page is ${root.scrollWidth} px wide`);
   if (document.querySelectorAll("h1").length !== 1) faults.push("the page needs one h1");
-  for (const input of document.querySelectorAll("input:not([type=hidden])")) {
+  for (const input of document.querySelectorAll("input:not([type=hidden]), select, textarea")) {
     if (!input.labels.length && !input.ariaLabel) faults.push(`${input.name} has no label`);
   }
+  const ids = [...document.querySelectorAll("[id]")].map((element) => element.id);
+  for (const id of new Set(ids.filter((id, at) => ids.indexOf(id) !== at))) faults.push(`the id ${id} is used twice`);
   for (const box of document.querySelectorAll(".card, .figures > div")) {
     if (box.scrollWidth > box.clientWidth) faults.push(`content spills out of "${box.innerText.slice(0, 30)}"`);
   }
