@@ -42,7 +42,10 @@ type Catalog struct {
 // Plan is what an account gets each month, and what that costs.
 type Plan struct {
 	Name         string
+	Title        string // may be empty
+	Description  string
 	Default      bool
+	Custom       bool // its price and allowance are agreed with each account
 	Price        decimal.Decimal
 	Credits      int64
 	OveragePrice decimal.Decimal // zero means no overage
@@ -62,8 +65,11 @@ type Block struct {
 // Operation is a priced set of routes.
 type Operation struct {
 	Name              string
+	Summary           string // one line
 	Description       string
 	Routes            []Route
+	Parameters        []Parameter  // with every path parameter, listed or not
+	RequestBody       *RequestBody // nil if the catalog describes none
 	Timeout           time.Duration
 	StreamTimeout     time.Duration // for the whole stream
 	StreamIdleTimeout time.Duration

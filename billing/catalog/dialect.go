@@ -19,6 +19,7 @@ type Dialect struct {
 
 type dialectHeader struct {
 	name, canonical string
+	template        string
 	value           phrase
 	when            []string
 }

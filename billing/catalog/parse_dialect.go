@@ -24,7 +24,7 @@ func (c *Catalog) readDialect(d *decoder, section *node, everywhere vocabulary) 
 	}
 	for _, header := range defaultHeaders() {
 		value, _ := v.phrase(header[1]) // a test holds these to the variables
-		dialect.headers = append(dialect.headers, dialectHeader{name: header[0], canonical: http.CanonicalHeaderKey(header[0]), value: value})
+		dialect.headers = append(dialect.headers, dialectHeader{name: header[0], canonical: http.CanonicalHeaderKey(header[0]), template: header[1], value: value})
 	}
 	if section != nil {
 		d.object(section, func(f *fields) {
@@ -53,6 +53,10 @@ func (dialect *Dialect) readHeaders(d *decoder, section *node, v vocabulary) {
 			continue
 		}
 		dialect.headers = slices.DeleteFunc(dialect.headers, func(h dialectHeader) bool { return h.canonical == header.canonical })
+		readValue := func(text string) (phrase, error) {
+			header.template = text
+			return v.phrase(text)
+		}
 		switch {
 		case entry.kind == scalarNode && entry.text == dropHeader:
 			if !slices.ContainsFunc(defaults, func(name string) bool { return strings.EqualFold(name, header.name) }) {
@@ -62,14 +66,14 @@ func (dialect *Dialect) readHeaders(d *decoder, section *node, v vocabulary) {
 			continue
 		case entry.kind == mappingNode:
 			d.object(entry, func(f *fields) {
-				scalar(d, f.require("value", "value: $credits.remaining"), &header.value, v.phrase)
+				scalar(d, f.require("value", "value: $credits.remaining"), &header.value, readValue)
 				conditions := []string{whenSuccess, whenRefused, whenCharged, whenMetered}
 				header.when = readNames(f, "when", conditions, len(conditions))
 			})
 		case entry.kind == emptyNode:
 			d.problems.add(entry.keyLine, entry.label()+" has no value", "Give it one, or write "+dropHeader+" to leave the header out.")
 		default:
-			scalar(d, entry, &header.value, v.phrase)
+			scalar(d, entry, &header.value, readValue)
 		}
 		dialect.headers = append(dialect.headers, header)
 	}

@@ -27,6 +27,7 @@ func (c *Catalog) readOperations(d *decoder, section *node, defaults Operation) 
 		c.operationsByName[operation.Name] = &operation
 		c.addRoutes(d, &operation)
 	}
+	c.checkExamplePaths(d)
 }
 
 func (c *Catalog) addRoutes(d *decoder, operation *Operation) {
@@ -46,8 +47,11 @@ func (c *Catalog) addRoutes(d *decoder, operation *Operation) {
 }
 
 func (o *Operation) read(f *fields) {
+	optional(f, "summary", &o.Summary, lineUpTo(maxSummary))
 	optional(f, "description", &o.Description, textUpTo(maxDescription))
 	routesKnown := o.readRoutes(f)
+	o.readParameters(f, routesKnown)
+	o.readRequestBody(f, routesKnown)
 	o.price.read(f, o.Routes, routesKnown)
 	o.readListedPrice(f)
 	o.readBounds(f)

@@ -2,7 +2,10 @@ package catalog
 
 import "fmt"
 
-const defaultMaxBlocks = 1_000
+const (
+	defaultMaxBlocks   = 1_000
+	maxPlanDescription = 500
+)
 
 func (c *Catalog) readPlans(d *decoder, section *node, defaults Plan) {
 	for _, entry := range d.named(section, maxPlans) {
@@ -24,6 +27,9 @@ func (c *Catalog) readPlans(d *decoder, section *node, defaults Plan) {
 }
 
 func (p *Plan) read(f *fields) {
+	optional(f, "title", &p.Title, lineUpTo(maxTitle))
+	optional(f, "description", &p.Description, textUpTo(maxPlanDescription))
+	optional(f, "custom", &p.Custom, parseBool)
 	optional(f, "default", &p.Default, parseBool)
 	optional(f, "price", &p.Price, parseCharge)
 	optional(f, "credits", &p.Credits, wholeBetween(0, MaxCredits))

@@ -115,8 +115,8 @@ func addLimit(v vocabulary, prefix, name string) {
 	addTime(v, prefix+".reset", state, func(f *Facts, s *LimitState) time.Time { return f.Now.Add(s.Reset) })
 }
 
-// limitNames lists the names of the limits with those meters, or with none given, of them all.
-func (c *Catalog) limitNames(meters ...Meter) []string {
+// AllLimits lists the catalog's own limits, then those of its plans, groups and operations.
+func (c *Catalog) AllLimits() []Limit {
 	limits := slices.Clone(c.Limits)
 	for _, plan := range c.Plans {
 		limits = append(limits, plan.Limits...)
@@ -127,7 +127,12 @@ func (c *Catalog) limitNames(meters ...Meter) []string {
 	for _, operation := range c.Operations {
 		limits = append(limits, operation.Limits...)
 	}
-	limits = slices.DeleteFunc(limits, func(l Limit) bool { return meters != nil && !slices.Contains(meters, l.Meter) })
+	return limits
+}
+
+// limitNames lists the names of the limits with those meters, or with none given, of them all.
+func (c *Catalog) limitNames(meters ...Meter) []string {
+	limits := slices.DeleteFunc(c.AllLimits(), func(l Limit) bool { return meters != nil && !slices.Contains(meters, l.Meter) })
 	return slices.Compact(slices.Sorted(slices.Values(namesOf(limits, func(l Limit) string { return l.Name }))))
 }
 

@@ -9,18 +9,26 @@ brand:
 # The prices are examples.
 plans:
   none:
+    title: No subscription
+    description: Where every account starts. Subscribe when you are ready to call the API.
     default: true
     access: false
   developer-api:
+    title: Developer API
+    description: The whole API, with one monthly cap that all your company's keys share.
     price: "99.00"
     credits: 50_000
     blocks: {credits: 1000, price: "5.00"}
 
 operations:
   api:
+    summary: Call any resource
+    description: Every route under `/api/v1` counts alike. A replay, or a call refused at the cap, does not count.
     match: ANY /api/v1/{path...}
     cost: 1
     charge_when: true # whatever the upstream answers, errors too
+    parameters:
+      - {name: path, description: "The resource, which may have several segments.", example: people}
 
 dialect:
   headers:

@@ -11,6 +11,7 @@ limits:
 
 plans:
   standard:
+    description: The whole API at no charge, within fair limits.
     default: true
     # Limits are by key unless they say otherwise. An admin can override them for one key.
     limits:
@@ -20,8 +21,12 @@ plans:
 
 operations:
   api:
+    summary: Call any resource
+    description: Every call needs a key, and counts towards the limits of that key and of your IP address.
     match: ANY /{path...} # every path that is not Farebox's own
     cost: 0
+    parameters:
+      - {name: path, description: "The resource, which may have several segments.", example: v1/items}
 
 dialect:
   # A limit is named after its span. Where two have one name, the key's is shown, or else the address's.

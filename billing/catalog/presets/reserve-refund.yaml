@@ -8,6 +8,7 @@ key_prefix: sk_orb_
 
 plans:
   free:
+    description: A monthly grant, spent only on calls that bring results.
     default: true
     credits: 50 # each month; what is left does not roll over
 
@@ -17,37 +18,60 @@ groups:
     limits:
       - {requests: 25, per: second, burst: 100}
 
+# The parameters and bodies are examples, for the docs page. Describe your upstream's own.
 operations:
   search:
+    summary: Search profiles
+    description: Finds the profiles that fit a query. A search with no results is a 404, and is free.
     match: POST /v2/developer/search
     cost: 2
     group: queries
+    request_body: &search
+      description: The `query` in plain words, and a `limit` on the results.
+      example: {query: database engineers in Lisbon, limit: 5}
   search-stream:
+    summary: Stream a search
+    description: Sends the results as server-sent events. A stream that breaks, or ends in an `error` event, is free.
     match: POST /v2/developer/search/sse
     cost: 2
     # A stream has said 200 before it can fail, so its last event decides.
     charge_when: response.status in 200..299 && last(response.events)?.event != "error"
     group: queries
+    request_body: *search
   query-profile:
+    summary: Ask about a profile
     match: POST /v2/developer/profiles/{id}/query
     cost: 1
     group: queries
+    parameters: &profile
+      - {name: id, description: "The profile's id, from a search.", example: prof_1042}
+    request_body:
+      example: {query: "Which databases have they worked on?"}
   profile:
+    summary: Get a profile
+    description: An unknown id is a 404, and is free.
     match: GET /v2/developer/profiles/{id}
     cost: 1
     limits:
       - {requests: 50, per: second, burst: 250}
+    parameters: *profile
   deep-search:
-    description: Starts a run. If it fails later, refund its request id through the admin API.
+    # If a run fails later, refund its request id through the admin API.
+    summary: Start a deep search
+    description: Starts a longer run, which is charged once it has started.
     match: POST /v2/developer/deep-search
     cost: 10
     limits:
       - {requests: 5, per: second, burst: 25}
+    request_body: *search
   deep-search-status:
+    summary: Check a deep search
     match: GET /v2/developer/deep-search/{id}
     cost: 0
     limits:
       - {requests: 25, per: second, burst: 150}
+    parameters:
+      - {name: id, description: The id that starting the run gave., example: run_77}
 
 # An Idempotency-Key whose call was not paid for is used up all the same.
 idempotency:

@@ -5,70 +5,91 @@ name: Astrology API
 # The prices are examples. A paid plan runs into overage unless the account switches that off.
 plans:
   free:
+    description: For trying the API.
     default: true
     credits: 10_000
     limits: [{requests: 10, per: minute}]
   indie:
+    description: For a side project.
     price: "9.00"
     credits: 50_000
     overage_price: "0.0003"
     limits: [{requests: 30, per: minute}]
   starter:
+    description: For an app that has launched.
     price: "29.00"
     credits: 200_000
     overage_price: "0.00025"
     limits: [{requests: 120, per: minute}]
   pro:
+    description: For a growing product.
     price: "79.00"
     credits: 800_000
     overage_price: "0.0002"
     limits: [{requests: 400, per: minute}]
   business:
+    description: For a large audience.
     price: "249.00"
     credits: 3_500_000
     overage_price: "0.0001"
     limits: [{requests: 1000, per: minute}]
   enterprise:
+    description: For needs beyond the other plans.
     # An admin gives each account its own allowance and limits. These hold until then.
+    custom: true
     credits: 0
     overage_price: "0.0001"
     limits: [{requests: 1000, per: minute}]
 
 # With `cache`, the same call by the same key is answered again for free, and still counts towards the rate.
 operations:
-  planets: {match: GET|POST /v1/planets, cost: 10, cache: 5m}
-  moon-voc: {match: GET|POST /v1/moon-voc, cost: 10, cache: 5m}
-  iching: {match: GET|POST /v1/iching, cost: 10, cache: 5m}
+  planets: {summary: Positions of the planets, match: GET|POST /v1/planets, cost: 10, cache: 5m}
+  moon-voc: {summary: Void-of-course Moon, match: GET|POST /v1/moon-voc, cost: 10, cache: 5m}
+  iching: {summary: I Ching reading, match: GET|POST /v1/iching, cost: 10, cache: 5m}
   stream:
+    summary: Poll a live feed
+    description: Ask again after the answer's `tickSeconds`, or at its `nextEventAt`.
     match: GET|POST /v1/stream/{path...}
     cost: 10
+    parameters: [{name: path, description: The feed., example: moon}]
   webhooks:
+    summary: Manage webhooks
     match: ANY /v1/webhooks/{path...}
     cost: 10
     plans: [pro, business, enterprise]
 
-  chart: {match: GET|POST /v1/chart, cost: 20, cache: 5m}
-  harmonics: {match: GET|POST /v1/harmonics, cost: 20, cache: 5m}
-  horary: {match: GET|POST /v1/horary, cost: 20, cache: 5m}
+  chart:
+    summary: Birth chart
+    description: The planets, houses and aspects at a moment and a place.
+    match: GET|POST /v1/chart
+    cost: 20
+    cache: 5m
+    request_body: # an example, for the docs page
+      example: {datetime: "1990-06-15T08:30:00Z", latitude: 38.72, longitude: -9.14}
+  harmonics: {summary: Harmonic chart, match: GET|POST /v1/harmonics, cost: 20, cache: 5m}
+  horary: {summary: Horary chart, match: GET|POST /v1/horary, cost: 20, cache: 5m}
 
-  synastry: {match: GET|POST /v1/synastry, cost: 50, cache: 5m}
-  progressions: {match: GET|POST /v1/progressions, cost: 50, cache: 5m}
-  acg: {match: GET|POST /v1/acg, cost: 50, cache: 5m}
+  synastry: {summary: Two charts compared, match: GET|POST /v1/synastry, cost: 50, cache: 5m}
+  progressions: {summary: Secondary progressions, match: GET|POST /v1/progressions, cost: 50, cache: 5m}
+  acg: {summary: Astrocartography lines, match: GET|POST /v1/acg, cost: 50, cache: 5m}
 
-  transit-calendar: {match: GET|POST /v1/transit-calendar, cost: 100, cache: 5m}
-  forecast-calendar: {match: GET|POST /v1/forecast-calendar, cost: 100, cache: 5m}
+  transit-calendar: {summary: Calendar of transits, match: GET|POST /v1/transit-calendar, cost: 100, cache: 5m}
+  forecast-calendar: {summary: Calendar of forecasts, match: GET|POST /v1/forecast-calendar, cost: 100, cache: 5m}
 
-  rectification-trutine: {match: GET|POST /v1/rectification/trutine, cost: 250, cache: 5m}
-  rectification: {match: GET|POST /v1/rectification, cost: 500, cache: 5m, timeout: 130s}
+  rectification-trutine: {summary: Birth time by the Trutine of Hermes, match: GET|POST /v1/rectification/trutine, cost: 250, cache: 5m}
+  rectification: {summary: Birth time from life events, match: GET|POST /v1/rectification, cost: 500, cache: 5m, timeout: 130s}
 
   reference:
+    summary: Reference lists
     match: GET /v1/reference/{path...}
     cost: 0
     public: true
     limits: [{requests: 30, per: hour, by: ip}]
+    parameters: [{name: path, description: "The list, such as `signs`, `planets` or `houses`.", example: signs}]
 
   # Farebox answers this one itself.
   keys-usage:
+    summary: Your balance and usage
     match: GET /v1/keys/usage
     cost: 0
     answer:
