@@ -1,6 +1,8 @@
 package describe
 
 import (
+	"cmp"
+	"iter"
 	"maps"
 	"net/http"
 	"net/url"
@@ -9,6 +11,9 @@ import (
 
 	"farebox/billing/catalog"
 )
+
+// KeyVariable is the environment variable from which samples read the API key.
+const KeyVariable = "API_KEY"
 
 // Call is a request to an operation.
 type Call struct {
@@ -19,60 +24,69 @@ type Call struct {
 	Body   string
 }
 
-// FirstOperation is the best one for a first call. It prefers one that changes nothing.
+// FirstOperation is the best one for a first call: one that a new account's key reaches the upstream with,
+// and if there is a choice, one that changes nothing and shows in the ledger.
 func FirstOperation(api *catalog.Catalog) *catalog.Operation {
-	for _, method := range []string{http.MethodGet, catalog.AnyMethod, http.MethodPost} {
-		for _, operation := range api.Operations {
-			if operation.Routes[0].Method == method {
-				return operation
+	plan := api.DefaultPlan()
+	rank := func(operation *catalog.Operation) (drawbacks int) {
+		method, _ := operation.ExampleRoute()
+		for _, drawback := range []bool{ // the worst first
+			method != http.MethodGet && method != http.MethodPost,
+			operation.Plans != nil && !operation.Allows(plan),
+			operation.Public || operation.Answer != nil,
+			operation.IsFree(),
+			method != http.MethodGet,
+			slices.ContainsFunc(operation.Parameters, func(p catalog.Parameter) bool { return p.Required && p.Example == "" }),
+		} {
+			if drawbacks *= 2; drawback {
+				drawbacks++
 			}
 		}
+		return drawbacks
 	}
-	return api.Operations[0]
+	return slices.MinFunc(api.Operations, func(a, b *catalog.Operation) int { return cmp.Compare(rank(a), rank(b)) })
 }
 
-// Example is a call that the operation takes.
+// Example is a call that the operation takes, with every parameter that is required or has an example.
 func Example(operation *catalog.Operation) Call {
-	route := operation.Routes[0]
-	segments := strings.Split(route.Path, "/")
-	for i, segment := range segments {
+	call := Call{Header: http.Header{}}
+	call.Method, call.Target = operation.ExampleRoute()
+	separator := "?"
+	for _, parameter := range operation.Parameters {
 		switch {
-		case strings.HasSuffix(segment, "...}"):
-			segments[i] = "example"
-		case strings.HasPrefix(segment, "{"):
-			segments[i] = "1"
+		case parameter.Example == "" && !parameter.Required:
+		case parameter.In == catalog.InQuery:
+			call.Target += separator + queryEscaped(parameter.Name) + "=" + queryEscaped(parameter.Sample())
+			separator = "&"
+		case parameter.In == catalog.InHeader:
+			call.Header.Set(parameter.Name, parameter.Sample())
 		}
 	}
-	call := Call{Method: route.Method, Target: strings.Join(segments, "/")}
-	switch call.Method {
-	case catalog.AnyMethod:
-		call.Method = http.MethodGet
-	case http.MethodPost, http.MethodPut, http.MethodPatch:
-		call.Header, call.Body = http.Header{"Content-Type": {"application/json"}}, "{}"
+	body := operation.RequestBody
+	if body == nil && slices.Contains([]string{http.MethodPost, http.MethodPut, http.MethodPatch}, call.Method) {
+		body = &catalog.RequestBody{ContentType: "application/json"}
+	}
+	if body != nil {
+		call.Header.Set("Content-Type", body.ContentType)
+		if call.Body = body.Example; call.Body == "" && body.IsJSON() {
+			call.Body = "{}"
+		}
 	}
 	return call
 }
 
-// Curl is the call as a command. The key may be a shell variable, or empty for none.
-func (c Call) Curl(base *url.URL, key string) string {
-	lines := []string{"curl -i " + shellQuoted(strings.TrimSuffix(base.String(), "/")+c.Target)}
-	if c.Method == http.MethodHead {
-		lines = append(lines, "--head")
-	} else if c.Method != http.MethodGet || c.Body != "" {
-		lines = append(lines, "-X "+c.Method)
-	}
-	if key != "" {
-		lines = append(lines, `-H "Authorization: Bearer `+key+`"`)
-	}
-	for _, name := range slices.Sorted(maps.Keys(c.Header)) {
-		for _, value := range c.Header[name] {
-			lines = append(lines, "-H "+shellQuoted(name+": "+value))
+// queryEscaped leaves commas, which lists are easier to read with.
+func queryEscaped(text string) string { return strings.ReplaceAll(url.QueryEscape(text), "%2C", ",") }
+
+func (c Call) address(base *url.URL) string { return strings.TrimSuffix(base.String(), "/") + c.Target }
+
+// headers yields each name in order, with its values joined.
+func (c Call) headers() iter.Seq2[string, string] {
+	return func(yield func(name, value string) bool) {
+		for _, name := range slices.Sorted(maps.Keys(c.Header)) {
+			if !yield(name, strings.Join(c.Header[name], ", ")) {
+				return
+			}
 		}
 	}
-	if c.Body != "" {
-		lines = append(lines, "--data-raw "+shellQuoted(c.Body))
-	}
-	return strings.Join(lines, " \\\n  ")
 }
-
-func shellQuoted(text string) string { return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'" }

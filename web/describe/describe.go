@@ -2,6 +2,11 @@
 package describe
 
 import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
 	"farebox/billing/catalog"
 	"farebox/views/ui"
 )
@@ -9,26 +14,81 @@ import (
 // Unit is the catalog's word for a credit.
 func Unit(api *catalog.Catalog) ui.Unit { return ui.Unit(api.Brand.CreditWord) }
 
-// Cost is what an operation costs, such as "2 credits" or "1 credit per 10 images".
-func Cost(api *catalog.Catalog, operation *catalog.Operation) string {
-	switch credits, fixed := operation.FixedCost(); {
-	case fixed && credits == 0:
-		return "Free"
-	case fixed:
-		return Unit(api).Count(credits)
-	case operation.Listed.Per != "":
-		return Unit(api).Count(operation.Listed.Credits) + " per " + operation.Listed.Per
+// PlanTitle is how pages name a plan.
+func PlanTitle(plan *catalog.Plan) string { return cmp.Or(plan.Title, titleOf(plan.Name)) }
+
+// OperationTitle is an operation's summary, or else its name in words.
+func OperationTitle(operation *catalog.Operation) string {
+	return cmp.Or(operation.Summary, titleOf(operation.Name))
+}
+
+func titleOf(name string) string {
+	words := strings.FieldsFunc(name, func(r rune) bool { return r == '-' || r == '_' })
+	return ui.Capital(cmp.Or(strings.Join(words, " "), name))
+}
+
+// Plans names the plans that an operation is kept for, such as "Pro or Business". It is empty if there is no such list.
+func Plans(api *catalog.Catalog, operation *catalog.Operation) string {
+	var titles []string
+	for _, plan := range api.Plans {
+		if slices.Contains(operation.Plans, plan.Name) {
+			titles = append(titles, PlanTitle(plan))
+		}
 	}
-	return "Varies"
+	return List(titles, "or")
 }
 
 // Limit is a limit in words, such as "60 calls a minute for each key".
 func Limit(limit catalog.Limit) string {
-	return ui.Count(limit.Count, "call") + " per " + limit.Name + " for each " + string(limit.By)
+	calls, whose := ui.Count(limit.Count, "call"), " for each "+string(limit.By)
+	if limit.By == catalog.ByIP {
+		whose = " for each IP address"
+	}
+	switch limit.Meter {
+	case catalog.InFlight:
+		return calls + " at once" + whose
+	case catalog.Quota:
+		return calls + " a month" + whose
+	case catalog.Addresses:
+		return ui.Unit{One: "IP address", Many: "IP addresses"}.Count(limit.Count) + " a month" + whose
+	case catalog.Bucket:
+		return calls + " " + every(limit.Per) + whose + ", in bursts of up to " + ui.Number(limit.Burst)
+	}
+	return calls + " " + every(limit.Per) + whose
 }
 
-// PlanTitle is how pages name a plan.
-func PlanTitle(plan *catalog.Plan) string { return ui.Capital(plan.Name) }
+func every(span time.Duration) string {
+	named := map[time.Duration]string{time.Second: "a second", time.Minute: "a minute", time.Hour: "an hour", 24 * time.Hour: "a day"}
+	return cmp.Or(named[span], "every "+Duration(span))
+}
 
-// Refusal says in a sentence what one of the gateway's codes means.
-func Refusal(_ *catalog.Catalog, code string) string { return "Refused: " + code + "." }
+// Duration is a span in the largest unit that it is a whole number of, such as "5 minutes".
+func Duration(span time.Duration) string {
+	switch {
+	case span%time.Hour == 0:
+		return ui.Count(int64(span/time.Hour), "hour")
+	case span%time.Minute == 0:
+		return ui.Count(int64(span/time.Minute), "minute")
+	case span%time.Second == 0:
+		return ui.Count(int64(span/time.Second), "second")
+	}
+	return ui.Count(span.Milliseconds(), "millisecond")
+}
+
+// Size is a number of bytes in the largest unit that it is a whole number of, such as "64 MB".
+func Size(bytes int64) string {
+	for i, unit := range []string{"GB", "MB", "KB"} {
+		if size := int64(1) << (30 - 10*i); bytes%size == 0 {
+			return ui.Number(bytes/size) + " " + unit
+		}
+	}
+	return ui.Count(bytes, "byte")
+}
+
+// List joins items as a sentence does, with "and" or "or" before the last.
+func List(items []string, conjunction string) string {
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " " + conjunction + " " + items[len(items)-1]
+}

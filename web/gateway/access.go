@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"fmt"
+	"net/netip"
 	"strings"
 
 	"farebox/billing/catalog"
@@ -15,17 +16,29 @@ func (c *call) checkAccess() *refusal {
 	key := c.credential
 	switch plan := c.target.Plan(key.Caller.Plan); {
 	case !key.AllowsAddress(c.client):
-		return refuse(catalog.CodeAddressNotAllowed, fmt.Sprintf("That API key may not be used from %s.", c.client))
+		return addressNotAllowed(c.client)
 	case key.Suspended:
-		return refuse(catalog.CodeAccountSuspended, "The account is suspended.")
+		return refuseFor(catalog.CodeAccountSuspended)
 	case plan == nil: // the next poll brings the catalog or the key up to date
 		return unavailable(fmt.Errorf("catalog version %d has no plan %q", c.target.Number, key.Caller.Plan))
 	case !plan.HasAccess:
-		return refuse(catalog.CodePlanHasNoAccess, "The account's plan has no API access.")
+		return refuseFor(catalog.CodePlanHasNoAccess)
 	case !c.operation.Allows(plan):
-		return refuse(catalog.CodePlanRequired, "This operation needs one of the plans "+strings.Join(c.operation.Plans, ", ")+".")
+		return planRequired(c.operation)
 	case !key.AllowsOperation(c.operation.Name):
-		return refuse(catalog.CodeOperationNotAllowed, "That API key may not call the operation "+c.operation.Name+".")
+		return operationNotAllowed(c.operation)
 	}
 	return nil
+}
+
+func addressNotAllowed(client netip.Addr) *refusal {
+	return refuse(catalog.CodeAddressNotAllowed, fmt.Sprintf("That API key may not be used from %s.", client))
+}
+
+func planRequired(operation *catalog.Operation) *refusal {
+	return refuse(catalog.CodePlanRequired, "This operation needs one of the plans "+strings.Join(operation.Plans, ", ")+".")
+}
+
+func operationNotAllowed(operation *catalog.Operation) *refusal {
+	return refuse(catalog.CodeOperationNotAllowed, "That API key may not call the operation "+operation.Name+".")
 }

@@ -9,8 +9,6 @@ import (
 	"net/http"
 	"net/url"
 	"time"
-
-	"farebox/billing/catalog"
 )
 
 var (
@@ -117,6 +115,6 @@ func (c *call) upstreamFailed(err error) *refusal {
 	case errors.Is(err, errTimedOut):
 		return upstreamTimedOut(err)
 	default:
-		return failed(catalog.CodeUpstreamFailed, "The API could not be reached, or broke off its answer.", err)
+		return upstreamFailed(err)
 	}
 }

@@ -57,10 +57,7 @@ func (c *call) admitted(receipt ledger.Receipt, err error) *refusal {
 		return outOfCredits(short, c.balance)
 	}
 	if capped, ok := errors.AsType[*ledger.CapError](err); ok {
-		r := refuse(catalog.CodeKeyCapReached, fmt.Sprintf("This key may spend %d credits a %s. It has %d left until %s, and this call needs %d.",
-			capped.Cap, capped.Span, capped.Left, capped.EndsAt.Format("2 January 15:04 MST"), capped.Required))
-		r.CreditsRequired = capped.Required
-		return r
+		return keyCapReached(capped)
 	}
 	if full, ok := errors.AsType[*ledger.QuotaError](err); ok {
 		limit := c.monthlyLimits[full.Limit]
@@ -69,6 +66,13 @@ func (c *call) admitted(receipt ledger.Receipt, err error) *refusal {
 	}
 	c.hasBalance = false
 	return unavailable(err)
+}
+
+func keyCapReached(capped *ledger.CapError) *refusal {
+	r := refuse(catalog.CodeKeyCapReached, fmt.Sprintf("This key may spend %d credits a %s. It has %d left until %s, and this call needs %d.",
+		capped.Cap, capped.Span, capped.Left, capped.EndsAt.Format("2 January 15:04 MST"), capped.Required))
+	r.CreditsRequired = capped.Required
+	return r
 }
 
 func outOfCredits(short *ledger.ShortError, balance ledger.Balance) *refusal {

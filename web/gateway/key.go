@@ -27,7 +27,7 @@ func (c *call) recogniseKey() {
 
 func (c *call) requireKey() *refusal {
 	if c.key = presentedKey(c.r.Header); c.key == "" && c.lentKey == nil {
-		return refuse(catalog.CodeKeyMissing, `Send your API key as "Authorization: Bearer KEY" or "X-Api-Key: KEY".`)
+		return refuseFor(catalog.CodeKeyMissing)
 	}
 	if refusal := c.checkKey(); refusal != nil {
 		return refusal
@@ -42,15 +42,15 @@ func (c *call) checkKey() *refusal {
 		return unavailable(err)
 	}
 	if found == nil {
-		return refuse(catalog.CodeKeyInvalid, "That API key is not known.")
+		return refuseFor(catalog.CodeKeyInvalid)
 	}
 	c.credential = found
 	// The sample's key dies with the sample catalog, even if this node has heard of only the one change.
 	if found.Revoked || (found.IsSample && !c.target.IsSample) {
-		return refuse(catalog.CodeKeyRevoked, "That API key has been revoked.").withoutBalance()
+		return refuseFor(catalog.CodeKeyRevoked).withoutBalance()
 	}
 	if found.HasExpired(c.arrived) {
-		return refuse(catalog.CodeKeyExpired, "That API key has expired.").withoutBalance()
+		return refuseFor(catalog.CodeKeyExpired).withoutBalance()
 	}
 	return nil
 }

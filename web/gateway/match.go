@@ -22,7 +22,7 @@ func (c *call) match() *refusal {
 	return refusal
 }
 
-func noSuchOperation() *refusal { return refuse(catalog.CodeNotFound, "No operation has that path.") }
+func noSuchOperation() *refusal { return refuseFor(catalog.CodeNotFound) }
 
 func (c *call) findOperation() *refusal {
 	c.path = c.r.URL.EscapedPath()
@@ -33,7 +33,7 @@ func (c *call) findOperation() *refusal {
 	found, err := c.target.Match(c.r.Method, c.path)
 	if wrongMethod, ok := errors.AsType[*catalog.MethodError](err); ok {
 		c.w.Header().Set("Allow", strings.Join(wrongMethod.Allowed, ", "))
-		return refuse(catalog.CodeMethodNotAllowed, "That path does not take this method.")
+		return refuseFor(catalog.CodeMethodNotAllowed)
 	}
 	if bad, ok := errors.AsType[*catalog.RequestError](err); ok {
 		return badRequest(bad)

@@ -46,17 +46,22 @@ func (c *call) sendRefusal(r *refusal) {
 	c.leavePlaces()
 	facts := c.facts(0, 0)
 	facts.Refusal = &r.Refusal
-	body := c.target.Dialect.Translate(facts)
+	contentType, body := refusalBody(c.target.Dialect, facts)
 	c.prepare(facts)
-	if body != nil {
-		problem.WriteJSON(c.w, r.Status, "application/json", body)
-		return
+	problem.WriteJSON(c.w, r.Status, contentType, body)
+}
+
+// refusalBody puts the facts' refusal into the dialect, or into a problem document if that gives it no body.
+func refusalBody(dialect *catalog.Dialect, facts *catalog.Facts) (contentType string, body []byte) {
+	if body = dialect.Translate(facts); body != nil {
+		return "application/json", body
 	}
-	document := problem.Document{Status: r.Status, Code: r.Code, Detail: r.Message, RequestID: c.idText}
-	if r.CreditsRequired > 0 {
-		document.CreditsRequired, document.CreditsRemaining = &r.CreditsRequired, &c.balance.Remaining
+	r := facts.Refusal
+	document := problem.Document{Status: r.Status, Code: r.Code, Detail: r.Message, RequestID: facts.RequestID}
+	if r.CreditsRequired > 0 && facts.Credits != nil {
+		document.CreditsRequired, document.CreditsRemaining = &r.CreditsRequired, &facts.Credits.Remaining
 	}
-	document.Write(c.w)
+	return problem.ContentType, document.JSON()
 }
 
 func badRequest(bad *catalog.RequestError) *refusal { return refuse(bad.Code, bad.Message) }
@@ -73,9 +78,9 @@ func (c *call) bodyFailed(err error) *refusal {
 	case errors.Is(err, errBodyTooLarge):
 		return bodyTooLarge(c.operation.MaxBody)
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return refuse(catalog.CodeBodyTooSlow, "The request's body did not arrive in time.")
+		return refuseFor(catalog.CodeBodyTooSlow)
 	default:
-		return refuse(catalog.CodeBodyIncomplete, "The request's body broke off or is malformed.")
+		return refuseFor(catalog.CodeBodyIncomplete)
 	}
 }
 
@@ -83,6 +88,10 @@ func failed(code, message string, cause error) *refusal {
 	r := refuse(code, message+" The call was not charged.")
 	r.cause = cause
 	return r
+}
+
+func upstreamFailed(cause error) *refusal {
+	return failed(catalog.CodeUpstreamFailed, "The API could not be reached, or broke off its answer.", cause)
 }
 
 func upstreamTimedOut(cause error) *refusal {

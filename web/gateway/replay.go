@@ -29,7 +29,7 @@ func (c *call) replay() *refusal {
 		return nil
 	}
 	if len(keys) > 1 || keys[0] == "" || len(keys[0]) > maxIdempotencyKey {
-		return refuse(catalog.CodeInvalidIdempotencyKey, "Send one Idempotency-Key of 1 to 255 characters.")
+		return refuseFor(catalog.CodeInvalidIdempotencyKey)
 	}
 	c.claim = &ledger.Claim{
 		KeyHash:     sha256.Sum256([]byte(keys[0])),
@@ -57,7 +57,7 @@ func (c *call) awaitClaim() (refused *refusal) {
 		case !c.isSameRequest(found):
 			return otherRequest()
 		case found.State == ledger.ClaimRefunded:
-			return refuse(catalog.CodeIdempotencyRefunded, "The first call with that Idempotency-Key was refunded. Use a new key to try again.")
+			return refuseFor(catalog.CodeIdempotencyRefunded)
 		case found.State == ledger.ClaimRunning:
 			refused = c.waitForFirst(pause)
 		case found.Answer == nil:
@@ -81,7 +81,11 @@ func (c *call) waitForFirst(pause time.Duration) *refusal {
 		case <-c.r.Context().Done():
 		}
 	}
-	r := refuse(catalog.CodeIdempotencyInProgress, "The first call with that Idempotency-Key is still running.")
+	return stillRunning()
+}
+
+func stillRunning() *refusal {
+	r := refuseFor(catalog.CodeIdempotencyInProgress)
 	r.RetryAfter = time.Second
 	return r
 }
@@ -101,7 +105,7 @@ func (c *call) isSameRequest(found ledger.FoundClaim) bool {
 }
 
 func otherRequest() *refusal {
-	return refuse(catalog.CodeIdempotencyConflict, "That Idempotency-Key was used with another method, path, query or body.")
+	return refuseFor(catalog.CodeIdempotencyConflict)
 }
 
 func (c *call) replayAnswer(found ledger.FoundClaim) *refusal {
@@ -119,9 +123,7 @@ func (c *call) replayAnswer(found ledger.FoundClaim) *refusal {
 		return unavailable(err)
 	}
 	if why := stored.header.Get(noteOmitted); why != "" {
-		return refuse(catalog.CodeIdempotencyNotStored, fmt.Sprintf(
-			"The first call with that Idempotency-Key, %s, was answered with a %d and is not run or charged again. Its body was not stored: %s.",
-			found.RequestID, stored.status, why))
+		return notStored(found.RequestID, stored.status, why)
 	}
 	if err := c.adapt(&stored); err != nil {
 		c.note("It was replayed in its first encoding: " + err.Error())
@@ -155,3 +157,9 @@ func (c *call) keepForReplay(stored storedAnswer, omitted string) {
 }
 
 const omittedForSize = "it has more than 1 MiB"
+
+func notStored(first models.ID, status int, why string) *refusal {
+	return refuse(catalog.CodeIdempotencyNotStored, fmt.Sprintf(
+		"The first call with that Idempotency-Key, %s, was answered with a %d and is not run or charged again. Its body was not stored: %s.",
+		first, status, why))
+}

@@ -10,6 +10,9 @@ import (
 	"farebox/models"
 )
 
+// ContentType is that of a Document.
+const ContentType = "application/problem+json"
+
 // Document is a problem document. Programs go by Code; Detail is for people and may change.
 type Document struct {
 	Type      string `json:"type"`
@@ -26,9 +29,15 @@ type Document struct {
 
 // Write sends the document. If it has no request id, it takes that of the answer's header.
 func (d Document) Write(w http.ResponseWriter) {
-	d.Type, d.Title, d.RequestID = "about:blank", http.StatusText(d.Status), cmp.Or(d.RequestID, w.Header().Get("X-Request-Id"))
+	d.RequestID = cmp.Or(d.RequestID, w.Header().Get("X-Request-Id"))
+	WriteJSON(w, d.Status, ContentType, d.JSON())
+}
+
+// JSON is the document as it is sent.
+func (d Document) JSON() []byte {
+	d.Type, d.Title = "about:blank", http.StatusText(d.Status)
 	body, _ := json.Marshal(d) // strings and integers
-	WriteJSON(w, d.Status, "application/problem+json", append(body, '\n'))
+	return append(body, '\n')
 }
 
 // WriteJSON sends an error in any shape.
