@@ -9,6 +9,7 @@ import (
 	"farebox/web/auth"
 	"farebox/web/page"
 	"farebox/web/portal"
+	"farebox/web/public"
 	"farebox/web/statement"
 )
 
@@ -24,6 +25,7 @@ func mountPages(e *echo.Echo, config Config) {
 	users := accounts.NewAuthenticator(config.Accounts, config.SecretKey, config.CanMail)
 	guard := auth.Auth{Site: site, Users: users, Provider: config.Provider}
 	guard.Mount(e)
+	public.Pages{Site: site, APIURL: config.APIURL}.Mount(e, guard.Recognise)
 
 	reader := statement.Reader{Accounts: config.Accounts, Usage: config.Usage, Catalogs: config.Catalogs, Clock: config.DB.Now, LogRetention: config.LogRetention}
 	portal.Portal{Reader: reader, Site: site, Users: users, Gateway: config.Gateway, APIURL: config.APIURL}.Mount(e.Group("/dashboard", guard.RequireUser))

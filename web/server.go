@@ -72,7 +72,7 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	// Operations bypass Echo, whose router and middleware would give the request a second reading.
 	switch path := r.URL.Path; {
 	case isLostBrowser(r, h.config):
-		http.Redirect(w, r, "/dashboard", http.StatusSeeOther)
+		h.own.ServeHTTP(w, r)
 	case !catalog.IsOwnRoute(path), h.config.APIHost.Serves(r) && path != "/mcp":
 		h.config.Gateway.ServeHTTP(w, r)
 	default:

@@ -125,10 +125,10 @@ operations:
 	r.expectSpent(t, 4)
 }
 
-func TestTheBareAddressLeadsABrowserToTheDashboardUnlessItIsAnOperation(t *testing.T) {
+func TestTheBareAddressLeadsABrowserToThePricesUnlessItIsAnOperation(t *testing.T) {
 	t.Parallel()
 	r := start(t, routes, ok)
-	r.Do("GET /", "", "Accept", "text/html").Expect(t, http.StatusSeeOther, "Location", "/dashboard")
+	r.Do("GET /", "", "Accept", "text/html").Expect(t, http.StatusSeeOther, "Location", "/pricing")
 	r.Do("GET /", "").Expect(t, http.StatusNotFound)
 	apptest.Must(r.Apply(everything))(t)
 	r.call("GET /", "Accept", "text/html").Expect(t, http.StatusOK, "X-Credits-Used", "2")
