@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/rand"
 	"net/http"
+	"net/url"
 	"strings"
 
 	"github.com/labstack/echo/v4"
@@ -68,7 +69,7 @@ func (p Portal) playground(c echo.Context, operation *catalog.Operation, form vi
 	if err != nil {
 		return shown, call, err
 	}
-	shown = views.PlaygroundPage{FormID: rand.Text(), Form: form, Key: key, Operation: operation.Name, Description: operation.Description, DocsURL: "/docs"}
+	shown = views.PlaygroundPage{FormID: rand.Text(), Form: form, Key: key, Operation: operation.Name, Description: operation.Description, DocsURL: "/docs?operation=" + url.QueryEscape(operation.Name)}
 	for _, each := range api.Operations {
 		shown.Operations = append(shown.Operations, ui.Option{Value: each.Name, Label: each.Name + " · " + describe.Cost(api, each)})
 	}

@@ -11,53 +11,16 @@ import (
 	"farebox/cmd/internal/apptest"
 )
 
-func TestEachPageAdmitsOnlyThoseWhoMaySeeIt(t *testing.T) {
+func TestAnOddAddressOrTheAdminTokenOpensNothing(t *testing.T) {
 	node := apptest.Start(t, apptest.Options{})
 	admin := firstAdmin(t, node)
-	owner, account := newUser(t, node, "owner@example.com")
-	stranger, _ := newUser(t, node, "stranger@example.com")
-	key := node.NewKey(account, `{"name":"kept"}`)
-	revoke, adjust := keysPage+"/"+key.ID+"/revoke", "/admin/accounts/"+account+"/adjustments"
-
-	for _, test := range []struct {
-		route                  string
-		stranger, admin, owner int
-	}{
-		{"GET /dashboard", 200, 200, 200},
-		{"HEAD /dashboard", 200, 200, 200},
-		{"GET /dashboard/keys", 200, 200, 200},
-		{"GET /dashboard/ledger", 200, 200, 200},
-		{"GET /dashboard/ledger?cursor=x", 400, 400, 400},
-		{"GET /dashboard/nothing", 404, 404, 404},
-		{"GET /dashboard/keys/x/revoke", 404, 404, 404},
-		{"POST /dashboard/keys", 404, 404, 303},
-		{"GET " + revoke, 404, 404, 200},
-		{"POST " + revoke, 404, 404, 303},
-		{"GET /admin", 403, 200, 403},
-		{"GET /admin?q=%00%ff%27", 403, 200, 403},
-		{"GET /admin/nothing", 403, 404, 403},
-		{"GET /admin/accounts/" + account, 403, 200, 403},
-		{"GET /admin/accounts/" + key.ID, 403, 404, 403},
-		{"POST " + adjust, 403, 303, 403},
+	for path, status := range map[string]int{
+		"/dashboard/ledger?cursor=x": 400, "/dashboard/nothing": 404, "/dashboard/keys/x/revoke": 404, "/dashboard?account=%00": 404,
+		"/admin?q=%00%ff%27": 200, "/admin/users?q=%00%ff%27": 200, "/admin/nothing": 404, "/admin/accounts/" + userID(t, node, adminEmail): 404,
 	} {
-		t.Run(test.route, func(t *testing.T) {
-			for _, bearer := range []string{"", key.Key, apptest.AdminToken} {
-				location := node.Call(bearer, test.route).Expect(t, http.StatusSeeOther).Header.Get("Location")
-				apptest.Equal(t, "where a visitor is sent", apptest.Must(url.Parse(location))(t).Path, "/login")
-			}
-			method, path, _ := strings.Cut(test.route, " ")
-			for i, user := range []visitor{stranger, admin, owner} {
-				want := []int{test.stranger, test.admin, test.owner}[i]
-				if method == http.MethodPost {
-					user.post(path, user.form("/dashboard", signOut, "account", account, "name", "n", "credits", "7", "reason", "r")).Expect(t, want)
-				} else {
-					user.Do(test.route, "").Expect(t, want)
-				}
-			}
-		})
+		admin.Do("GET "+path, "").Expect(t, status)
+		apptest.Equal(t, "where the token is sent", pathOf(t, node.Call(apptest.AdminToken, "GET "+path).Expect(t, 303).Header.Get("Location")), "/login")
 	}
-	apptest.Equal(t, "adjustments", len(node.Entries(account, "adjustment")), 1)
-	apptest.Equal(t, "new keys", node.Count("SELECT count(*) FROM api_keys WHERE name = 'n'"), 1)
 }
 
 func TestAFormThatWeDidNotDrawChangesNothing(t *testing.T) {

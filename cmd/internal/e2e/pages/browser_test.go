@@ -3,10 +3,12 @@ package pages
 import (
 	"context"
 	"os"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
 	"farebox/cmd/internal/apptest"
@@ -92,6 +94,40 @@ func (b browser) submit(status int64, fields ...string) {
 		b.do(chromedp.SendKeys(input, fields[i+1]))
 	}
 	b.load(status, chromedp.SendKeys(input, "\n"))
+}
+
+// press follows the one visible link or button in the page's content that has these words.
+func (b browser) press(status int64, words string) {
+	b.t.Helper()
+	found := evaluate[int](b, `(() => {
+		const all = [...document.querySelectorAll("main a, main button")].filter((each) => each.checkVisibility() && each.innerText.trim() === `+strconv.Quote(words)+`);
+		document.querySelector("[data-pressed]")?.removeAttribute("data-pressed");
+		all[0]?.setAttribute("data-pressed", "");
+		return all.length;
+	})()`)
+	if found != 1 {
+		b.t.Fatalf("%d things say %q on a page that says: %s", found, words, b.text("body"))
+	}
+	b.click(status, "[data-pressed]")
+}
+
+// fill types into fields, given as selectors and values in turn.
+func (b browser) fill(fields ...string) {
+	b.t.Helper()
+	for i := 0; i < len(fields); i += 2 {
+		evaluate[string](b, "document.querySelector('"+fields[i]+"').value = ''")
+		b.do(chromedp.SendKeys(chromedp.CSS(fields[i]), fields[i+1]))
+	}
+}
+
+// tick clicks something that leads to no other page.
+func (b browser) tick(selector string) {
+	b.t.Helper()
+	b.do(chromedp.Click(chromedp.CSS(selector)))
+}
+
+func (b browser) allowScript(allowed bool) {
+	apptest.Must(chromedp.Call(b.ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: !allowed}))(b.t)
 }
 
 func (b browser) text(selector string) string {

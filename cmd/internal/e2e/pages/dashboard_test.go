@@ -57,9 +57,9 @@ func TestThePagesExplainEveryCredit(t *testing.T) {
 	node.Call(key, "POST /v1/it's/1").Expect(t, http.StatusOK, "X-Credits-Remaining", "0")
 	node.Log(admin.accountID(), 2)
 	overview := textOf(admin.page("/dashboard"))
-	apptest.Contains(t, overview, "Remaining 0", "Used 2,000", "Allowance 1,500", "Overage 500", "9 Mar: 2,000 credits, 2 calls", "31 Mar: 0 credits")
+	apptest.Contains(t, overview, "Remaining 0", "Used 2,000", "Allowance 1,500", "Overage 500", "9 Mar: 2,000 credits for 2 calls", "31 Mar: 0 credits")
 	lacks(t, overview, "Make your first call", "Held")
-	apptest.Contains(t, textOf(admin.page(keysPage)), "UTC 2 2,000 Revoke")
+	apptest.Contains(t, textOf(admin.page(keysPage)), "UTC 2 2,000 Manage")
 
 	node.Refund(admin.accountID(), first).Expect(t, http.StatusCreated)
 	apptest.Contains(t, textOf(admin.page("/dashboard/ledger")), "Allowance for March 2031 1 Apr 2031, 00:00 UTC 1,500 1,000",

@@ -5,7 +5,6 @@ import (
 	"os/exec"
 	"testing"
 
-	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 
 	"farebox/cmd/internal/apptest"
@@ -23,7 +22,7 @@ func TestFromTheInvitationToAChargedCallInABrowser(t *testing.T) {
 		t.Run(test.name, func(t *testing.T) {
 			node := apptest.Start(t, apptest.Options{})
 			b := newBrowser(t, node, test.host)
-			apptest.Must(chromedp.Call(b.ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: !test.script}))(t)
+			b.allowScript(test.script)
 
 			b.open(200, firstLink(t, node))
 			b.submit(400, "email", adminEmail, "name", "Ada", "password", "short")
@@ -56,7 +55,8 @@ func TestFromTheInvitationToAChargedCallInABrowser(t *testing.T) {
 			apptest.Contains(t, b.text("main"), "Removed 999 credits.", "Remaining 2,000")
 
 			b.open(200, keysPage)
-			b.click(200, `a[aria-label="Revoke Server"]`)
+			b.click(200, `a[aria-label="Manage Server"]`)
+			b.press(200, "Revoke")
 			node.Call(key, sampleCall).Expect(t, http.StatusOK)
 			b.click(200, ".danger")
 			node.Call(key, sampleCall).Expect(t, http.StatusUnauthorized)

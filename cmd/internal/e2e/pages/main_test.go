@@ -98,8 +98,7 @@ func (v visitor) signIn(email, password string) apptest.Answer {
 
 func (v visitor) createKey(name string) string {
 	v.t.Helper()
-	v.submit(keysPage, keysPage, "name", name).Expect(v.t, http.StatusSeeOther, "Location", keysPage)
-	return wholeKey.FindString(v.page(keysPage))
+	return wholeKey.FindString(v.follow(v.submit(keysPage, keysPage, "name", name)))
 }
 
 func formIn(t *testing.T, page, action string) url.Values {

@@ -112,10 +112,7 @@ func TestHandingOverTwiceAtOnceLeavesOneOwner(t *testing.T) {
 func TestRemovalEndsAccessAndIfAskedKeys(t *testing.T) {
 	f := startFirm(t)
 	owner, manager, developer := f.member[models.Owner], f.member[models.Manager], f.member[models.Developer]
-	key := func(user visitor) string {
-		return wholeKey.FindString(user.follow(user.submit(keysPage, keysPage, "name", "Key")))
-	}
-	owners, managers, developers := key(owner), key(manager), key(developer)
+	owners, managers, developers := owner.createKey("Key"), manager.createKey("Key"), developer.createKey("Key")
 	drawnEarlier := developer.form(keysPage, keysPage, "name", "Parting gift")
 
 	remove := f.pageOf(models.Developer) + "/remove"
