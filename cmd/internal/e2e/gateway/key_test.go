@@ -61,7 +61,7 @@ func TestAKeyFromElsewhereIsFoundByItsPlainSHA256(t *testing.T) {
 	hash := sha256.Sum256([]byte(foreign))
 	account, _ := models.ParseID(r.ID)
 	now := r.Clock.Now()
-	apptest.Check(t, r.Data.DB.Read(t.Context()).Create(&models.Key{ID: models.NewID(now), AccountID: account, Hash: hash[:], CreatedAt: now}).Error)
+	apptest.Check(t, r.Data.DB.Read(t.Context()).Create(&models.Key{ID: models.NewID(now), LineID: models.NewID(now), AccountID: account, Hash: hash[:], CreatedAt: now}).Error)
 	r.Call(foreign, "GET /a").Expect(t, http.StatusOK, "X-Credits-Remaining", "98")
 }
 
