@@ -268,7 +268,7 @@ func usageReport(frame ui.Frame, page UsagePage, report Report) templ.Component 
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
-			templ_7745c5c3_Err = ui.Figure("Calls", report.Total.Calls, "Free and refused too").Render(ctx, templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Figure("Calls", report.Total.Calls, "Charged or not").Render(ctx, templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

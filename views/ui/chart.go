@@ -72,9 +72,12 @@ func (p plot) tick(lane int) string {
 	return p.bars[lane].Tick
 }
 
+// isDense reports whether there are too many bars to point at one, so that only the bars themselves are drawn.
+func (p plot) isDense() bool { return len(p.bars) > maxSpacedBars }
+
 // barWidth is the share of its lane that a bar fills. A few bars stay slim, and very many touch, or they would shimmer.
 func (p plot) barWidth() float64 {
-	if len(p.bars) > maxSpacedBars {
+	if p.isDense() {
 		return 1
 	}
 	return barShare * min(1, float64(len(p.bars))/minLanes)

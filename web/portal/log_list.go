@@ -77,15 +77,15 @@ func (p Portal) listLogs(c echo.Context) error {
 	shown.Calls = &views.List[views.Call]{Paging: pager.Paging(found.Next)}
 	shown.StoppedAt, shown.ExportURL = found.StoppedAt, search.at(logsPath+".csv")
 	for _, request := range found.Items {
-		shown.Calls.Rows = append(shown.Calls.Rows, callOf(request))
+		shown.Calls.Rows = append(shown.Calls.Rows, p.callOf(request))
 	}
 	return page.Render(c, http.StatusOK, views.Logs(frame, shown))
 }
 
-func callOf(r usage.Request) views.Call {
+func (p Portal) callOf(r usage.Request) views.Call {
 	return views.Call{
 		ID: r.RequestID.String(), At: r.CreatedAt, Method: r.Method, Path: r.Path, Operation: r.Operation, Status: int(r.Status),
-		Outcome: outcomeLabel(r.Outcome), Credits: r.Credits, IsRefunded: r.Refunded > 0, LatencyUS: r.LatencyUS,
+		Outcome: outcomeLabel(p.wordForCredit(), r.Outcome), Credits: r.Credits, IsRefunded: r.Refunded > 0, LatencyUS: r.LatencyUS,
 		KeyDisplay: r.DisplayKey, IP: r.IP, UserAgent: r.UserAgent,
 	}
 }

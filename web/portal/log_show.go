@@ -46,7 +46,7 @@ func (p Portal) showLog(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	call := callOf(request)
+	call := p.callOf(request)
 	shown.Call, shown.Why = &call, explain(p.Catalogs.Current().Catalog, request)
 	shown.KeyName, shown.KeyURL, shown.Code = keys[request.KeyID].Name, logsPath+"?key="+request.KeyID.String(), request.Outcome
 	return page.Render(c, http.StatusOK, views.Request(p.Site.Frame(c), shown))

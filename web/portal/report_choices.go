@@ -10,6 +10,7 @@ import (
 	"farebox/models"
 	"farebox/views"
 	"farebox/views/ui"
+	"farebox/web/describe"
 	"farebox/web/page"
 )
 
@@ -33,10 +34,12 @@ func (p Portal) choices(c echo.Context) (choices views.Choices, err error) {
 		choices.Statuses = append(choices.Statuses, ui.Option{Value: code, Label: code})
 	}
 	for _, outcome := range seen.Outcomes {
-		choices.Outcomes = append(choices.Outcomes, ui.Option{Value: outcome, Label: outcomeLabel(outcome)})
+		choices.Outcomes = append(choices.Outcomes, ui.Option{Value: outcome, Label: outcomeLabel(p.wordForCredit(), outcome)})
 	}
 	return choices, err
 }
+
+func (p Portal) wordForCredit() ui.Unit { return describe.Unit(p.Catalogs.Current().Catalog) }
 
 func operationLabel(name string) string {
 	if name == "" || name == usage.NoOperation {
@@ -46,9 +49,9 @@ func operationLabel(name string) string {
 }
 
 // outcomeLabel turns a code such as too_many_ips into words.
-func outcomeLabel(outcome string) string {
+func outcomeLabel(unit ui.Unit, outcome string) string {
 	if outcome == models.OutcomeInternal {
 		return "Internal error"
 	}
-	return ui.Capital(strings.NewReplacer("ip_", "IP ", "_ips", " IPs", "_json", " JSON", "_", " ").Replace(outcome))
+	return ui.Capital(strings.NewReplacer("ip_", "IP ", "_ips", " IPs", "_json", " JSON", "credits", unit.Many, "_", " ").Replace(outcome))
 }

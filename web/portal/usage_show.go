@@ -89,7 +89,7 @@ func (p Portal) report(c echo.Context, q *reportQuery, query usage.Query) (*view
 	}
 	for _, row := range report.Outcomes {
 		shown.Outcomes = append(shown.Outcomes, views.Share{
-			Name: outcomeLabel(row.Outcome), Status: int(row.Status), Use: useOf(row.Totals),
+			Name: outcomeLabel(p.wordForCredit(), row.Outcome), Status: int(row.Status), Use: useOf(row.Totals),
 			URL: q.at(logsPath, "by", "", "status", strconv.Itoa(int(row.Status)), "outcome", row.Outcome),
 		})
 	}

@@ -117,14 +117,16 @@ func TestTheReportsUseTheCatalogsWordForACredit(t *testing.T) {
 	node := apptest.Start(t, apptest.Options{Catalog: string(apptest.Must(catalog.Preset("monthly-cap", ""))(t)), Clock: apptest.ClockAt("2031-03-09T12:00:00Z")})
 	user, account := newUser(t, node, "grace@example.com")
 	r := reporting{node, user, account, node.NewKey(account, `{"name":"Server"}`)}
-	node.Patch(account, `{"plan":"developer-api","blocks":2}`)
+	node.Patch(account, `{"plan":"developer-api"}`)
+	node.Adjust(account, -50_000)
+	r.call("GET /api/v1/people")
 	node.Admin("POST /accounts/"+account+"/adjustments", `{"credits":9,"reason":"Trial","expires_at":"2031-03-10T00:00:00Z"}`).Expect(t, http.StatusCreated)
 	id := r.call("GET /api/v1/people")
-	node.Log(account, 1)
+	node.Log(account, 2)
 	node.Clock.Advance(24 * time.Hour)
 	b := r.openBrowser(t)
 	for name, test := range map[string]struct{ path, want string }{
-		"usage": {usagePage, "Requests used by day"}, "logs": {logsPage, "Requests"}, "request": {logsPage + "/" + id, "cost 1 request"},
+		"usage": {usagePage, "Requests used by day"}, "logs": {logsPage, "Insufficient requests"}, "request": {logsPage + "/" + id, "cost 1 request"},
 		"ledger": {ledgerPage + "?range=month", "Unused requests that ended on 10 March 2031"},
 	} {
 		b.open(200, test.path)

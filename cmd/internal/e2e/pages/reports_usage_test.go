@@ -78,7 +78,7 @@ func TestARangeHasItsLastDayAndNoMore(t *testing.T) {
 		apptest.Equal(t, "calls logged in "+query, len(r.user.export(logsPage+".csv?"+query)), calls)
 		apptest.Equal(t, "charges in "+query, len(r.user.export(ledgerPage+".csv?kind=charge&"+query)), calls)
 		if calls > 0 {
-			apptest.Contains(t, textOf(r.user.page(usagePage+"?"+query)), fmt.Sprintf("Calls %d Free", calls))
+			apptest.Contains(t, textOf(r.user.page(usagePage+"?"+query)), fmt.Sprintf("Calls %d Charged", calls))
 		}
 	}
 	r.user.Do("HEAD "+ledgerPage+".csv?range=last-month", "").Expect(t, http.StatusOK, "Content-Disposition", "attachment; filename=ledger-2031-03-01-to-2031-03-31.csv")
