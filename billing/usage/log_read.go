@@ -11,7 +11,7 @@ import (
 )
 
 // maxScannedRows bounds the work of one page. It is reached only where a few matches lie far apart in very busy hours.
-const maxScannedRows = 30_000
+const maxScannedRows = 20_000
 
 // Request is a row of the log, with its key's display form.
 type Request struct {

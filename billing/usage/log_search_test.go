@@ -42,12 +42,12 @@ func TestASearchPagesThroughExactlyTheMatchingCalls(t *testing.T) {
 func TestASearchOfABusyHourPausesAndGoesOn(t *testing.T) {
 	node := ledgertest.New(t)
 	account, service := node.Open("free"), serviceOf(node)
-	rows := make([]models.Request, 40_000)
+	rows := make([]models.Request, 30_000)
 	for i := range rows {
 		node.SetClock(node.DB.Now().Add(time.Millisecond))
 		rows[i] = row(node, account)
 	}
-	rare := []int{39_999, 10_000, 9_999, 0} // the middle two are the budget's last row and the one after it
+	rare := []int{29_999, 10_000, 9_999, 0} // the middle two are the budget's last row and the one after it
 	for _, i := range rare {
 		rows[i].Operation, rows[i+1-2*(i%2)].Status = "rare", 500
 	}

@@ -22,7 +22,7 @@ func NewService(db *models.DB, accounts *accounts.Service) *Service {
 	return &Service{db: db, accounts: accounts}
 }
 
-// Rollups are always read by an index, in its order. Left to itself, the planner judges by
+// Rollups and the log are always read by an index, in its order. Left to itself, the planner judges by
 // statistics that one large account makes wrong for it or for all the others.
 const pinPlans = `SELECT set_config('enable_seqscan', 'off', true), set_config('enable_bitmapscan', 'off', true),
 	set_config('jit', 'off', true), set_config('max_parallel_workers_per_gather', '0', true),

@@ -74,6 +74,7 @@ func (q *reportQuery) span(now time.Time) usage.Span {
 			}
 		}
 		q.checks.Require(false, "range", "The range must be 24h, 7d, 30d, month, last-month or 12m.")
+		return usage.Span{}
 	}
 	q.Del("range")
 	span := usage.Span{From: q.date("from"), To: q.date("to")}

@@ -94,6 +94,8 @@ func TestABadFilterIsNamedAndKept(t *testing.T) {
 		{usagePage, "by=day&from=2020-01-01", "up to 3 years", `value="2020-01-01"`},
 		{usagePage, "by=week'", "Choose hour, day or month", "week"},
 		{usagePage, "range=ever", "The range must be", "Apply"},
+		{ledgerPage, "range=ever", "The range must be", "Clear"},
+		{logsPage, "range=ever", "The range must be", "Clear"},
 		{usagePage, "key=nope", "Choose a key", `value="nope" selected`},
 		{logsPage, "status=99999", "Give a status", `value="99999" selected`},
 		{logsPage, "from=0001-01-01", "years 2000 to 2099", `value="0001-01-01"`},
