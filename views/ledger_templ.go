@@ -81,7 +81,7 @@ func Ledger(frame ui.Frame, page LedgerPage) templ.Component {
 				}
 				return nil
 			})
-			templ_7745c5c3_Err = ui.Heading("Ledger", "Every "+frame.Unit.One+" that came or went. You have "+frame.Unit.Count(page.Account.Remaining)+" to spend.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
+			templ_7745c5c3_Err = ui.Heading("Ledger", "Every change to your balance. You have "+frame.Unit.Count(page.Account.Remaining)+" to spend.").Render(templ.WithChildren(ctx, templ_7745c5c3_Var3), templ_7745c5c3_Buffer)
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}
