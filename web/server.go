@@ -80,13 +80,13 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// isLostBrowser reports whether someone has opened Farebox's bare address, and no operation is there.
+// isLostBrowser reports whether someone has opened Farebox's bare address, and no operation there would answer them.
 func isLostBrowser(r *http.Request, config Config) bool {
 	if r.URL.Path != "/" || r.Method != http.MethodGet || config.APIHost.Serves(r) || !strings.Contains(r.Header.Get("Accept"), "text/html") {
 		return false
 	}
-	_, err := config.Catalogs.Current().Match(http.MethodGet, "/")
-	return err != nil
+	found, err := config.Catalogs.Current().Match(http.MethodGet, "/")
+	return err != nil || !found.Operation.Public && r.Header["Authorization"] == nil && r.Header["X-Api-Key"] == nil
 }
 
 func newEcho(config Config) *echo.Echo {
