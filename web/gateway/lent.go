@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"net/http"
+	"runtime/debug"
 
 	"farebox/models"
 )
@@ -17,16 +18,21 @@ type Result struct {
 }
 
 // ServeAs serves a request as if it carried the key. The caller has checked that its sender may use it.
+// It never panics, since no server stands behind it to keep that from ending the process.
 func (g *Gateway) ServeAs(key models.Key, w http.ResponseWriter, r *http.Request) (result Result) {
-	c := g.newCall(w, r)
-	c.lentKey = &key
+	var c *call
 	defer func() {
 		stop := recover()
-		if stop != nil && stop != http.ErrAbortHandler { //nolint:errorlint // a panic's value, as net/http compares it
-			panic(stop)
+		if c != nil {
+			result = Result{RequestID: c.id, Outcome: c.outcome, Charged: c.charged, BrokeOff: stop != nil}
 		}
-		result = Result{RequestID: c.id, Outcome: c.outcome, Charged: c.charged, BrokeOff: stop != nil}
+		if stop != nil && stop != http.ErrAbortHandler { //nolint:errorlint // a panic's value, as net/http compares it
+			g.Logger.Error("a call panicked", "request_id", result.RequestID.String(), "error", stop, "stack", string(debug.Stack()))
+			result.Outcome = models.OutcomeInternal
+		}
 	}()
+	c = g.newCall(w, r)
+	c.lentKey = &key
 	g.serve(c)
 	return result
 }

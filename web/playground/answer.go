@@ -119,6 +119,8 @@ func (t *Trial) end(notes []string, explain func(code string) string) views.Call
 		notes = append(notes, "It came from the cache, which is free.")
 	case models.OutcomeReplayed:
 		notes = append(notes, "It is the stored answer for this Idempotency-Key, which is free.")
+	case models.OutcomeInternal:
+		notes = append(notes, "The call failed on our side.")
 	default:
 		notes = append(notes, explain(t.result.Outcome))
 	}
