@@ -31,6 +31,9 @@ func (a *Authenticator) ChangeAddress(ctx context.Context, actor Actor, password
 		}
 	}
 	return a.service.changeSelf(ctx, actor, func(tx *models.Tx, user models.User) error {
+		if err := a.service.requireMayMove(user, email); err != nil {
+			return err
+		}
 		switch {
 		case !user.IsVerified:
 			user.Email, user.PasswordHash = email, hash
@@ -50,6 +53,15 @@ func (a *Authenticator) ChangeAddress(ctx context.Context, actor Actor, password
 		}
 		return a.mailAddressLink(tx, actor, user)
 	})
+}
+
+// requireMayMove keeps an account at the allowed domains. One address there could otherwise sign up,
+// move away and sign up again without end, and each account would get its allowance from the next month on.
+func (s *Service) requireMayMove(user models.User, email string) error {
+	if rule := s.catalogs.Current().SignUp; user.IsVerified && rule.Admits(user.Email) && !rule.Admits(email) {
+		return models.FieldErrorf(models.Invalid, "email", "Your address must stay at a domain that may sign up here.")
+	}
+	return nil
 }
 
 // AskToVerify mails the actor's unverified address another link.
@@ -92,6 +104,9 @@ func (a *Authenticator) VerifyAddress(ctx context.Context, actor Actor, token st
 		}
 		if link.UserID != user.ID || link.Email != UnverifiedAddress(user) {
 			return deadLink()
+		}
+		if err := a.service.requireMayMove(user, link.Email); err != nil {
+			return err
 		}
 		if err := requireUnclaimed(tx, link.Email); err != nil {
 			return err

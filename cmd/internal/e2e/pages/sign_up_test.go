@@ -196,3 +196,18 @@ func TestTheFreeAllowanceIsOneForAPerson(t *testing.T) {
 	s.Clock.Set("2031-04-01T00:00:01Z")
 	apptest.Equal(t, "next month's allowances", append(remaining(), s.Account(carols).Credits.Remaining), []int64{100, 0, 100, 100})
 }
+
+func TestAnAllowedAddressCannotBeFreedToSignUpAgain(t *testing.T) {
+	s := startSite(t, teamCatalog+"signup: {domains: [corp.example, lab.example]}")
+	move := func(user visitor, email string) apptest.Answer {
+		return user.submit(settingsPage, settingsPage+"/address", "email", email, "current_password", password)
+	}
+	staff := s.signUp("staff@corp.example")
+	apptest.Contains(t, textOf(move(staff, "spare@example.com").Expect(t, http.StatusBadRequest).Body), "must stay at a domain")
+	move(staff, "staff@lab.example").Expect(t, http.StatusSeeOther)
+	link := s.link("staff@lab.example", "Verify")
+	apptest.Contains(t, staff.follow(staff.submit(link, link)), "staff@lab.example Verified")
+
+	// Someone whom the operator let in frees no allowed address by moving.
+	move(firstAdmin(t, s.Node), "ada@example.net").Expect(t, http.StatusSeeOther)
+}
