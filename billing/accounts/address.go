@@ -45,6 +45,9 @@ func (a *Authenticator) ChangeAddress(ctx context.Context, actor Actor, password
 		if err := tx.Select("email", "next_email", "password_hash").Updates(&user).Error; err != nil {
 			return err
 		}
+		if err := a.service.nameOwnAccount(tx, user); err != nil {
+			return err
+		}
 		if err := endLinks(tx, user.ID); err != nil {
 			return err
 		}
@@ -115,6 +118,11 @@ func (a *Authenticator) VerifyAddress(ctx context.Context, actor Actor, token st
 			return err
 		}
 		if err := endLinks(tx, user.ID); err != nil {
+			return err
+		}
+		moved := user
+		moved.Email = link.Email
+		if err := a.service.nameOwnAccount(tx, moved); err != nil {
 			return err
 		}
 		if err := giveUpAddress(tx, user); err != nil {

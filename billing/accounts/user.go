@@ -1,6 +1,7 @@
 package accounts
 
 import (
+	"cmp"
 	"context"
 	"net/mail"
 	"strings"
@@ -85,18 +86,24 @@ func (s *Service) RenameUser(ctx context.Context, actor Actor, name string) erro
 		return err
 	}
 	return s.changeSelf(ctx, actor, func(tx *models.Tx, user models.User) error {
-		const own = "kind = 'personal' AND created_by = ?"
-		if err := tx.Model(&user).Update("name", name).Error; err != nil {
+		user.Name = name
+		if err := tx.Select("name").Updates(&user).Error; err != nil {
 			return err
 		}
-		if err := tx.Model(&models.Account{}).Where(own, user.ID).Update("name", name).Error; err != nil {
-			return err
-		}
-		if err := s.announceKeys(tx, "account_id IN (SELECT id FROM accounts WHERE "+own+")", user.ID); err != nil {
+		if err := s.nameOwnAccount(tx, user); err != nil {
 			return err
 		}
 		return leaveTrail(tx, actor, models.ID{}, "user.rename", "%q", name)
 	})
+}
+
+// nameOwnAccount names a user's personal account after them, or after their address if they have no name.
+func (s *Service) nameOwnAccount(tx *models.Tx, user models.User) error {
+	const own = "kind = 'personal' AND created_by = ?"
+	if err := tx.Model(&models.Account{}).Where(own, user.ID).Update("name", cmp.Or(user.Name, user.Email)).Error; err != nil {
+		return err
+	}
+	return s.announceKeys(tx, "account_id IN (SELECT id FROM accounts WHERE "+own+")", user.ID)
 }
 
 // tell mails a user about a change to their sign-in. An address that is not verified may be a stranger's.

@@ -154,3 +154,26 @@ func TestClosingEndsKeysAndKeepsTheLedger(t *testing.T) {
 	s.Clock.Set("2031-04-02T00:00:00Z")
 	apptest.Equal(t, "a closed account's next month", s.Account(personal).Credits, apptest.Credits{})
 }
+
+func TestAnAccountNamedByItsAddressFollowsIt(t *testing.T) {
+	move := func(user visitor, email string) {
+		user.submit(settingsPage, settingsPage+"/address", "email", email, "current_password", password).Expect(t, http.StatusSeeOther)
+	}
+	s := startSite(t, teamCatalog)
+	bob := s.signUp(bobEmail)
+	nameAfter := func(email string) string {
+		move(bob, email)
+		link := s.link(email, "Verify")
+		bob.submit(link, link).Expect(t, http.StatusSeeOther)
+		return s.Account(bob.accountID()).Name
+	}
+	apptest.Equal(t, "with no name", nameAfter("robert@example.com"), "robert@example.com")
+	bob.submit(settingsPage, settingsPage, "name", "Bob Stone").Expect(t, http.StatusSeeOther)
+	apptest.Equal(t, "with a name", nameAfter("stone@example.com"), "Bob Stone")
+
+	mailless := apptest.Start(t, apptest.Options{Catalog: teamCatalog})
+	carol := newVisitor(t, mailless)
+	carol.submit("/signup", "/signup", "email", "craol@example.com", "password", password).Expect(t, http.StatusSeeOther)
+	move(carol, "carol@example.com")
+	apptest.Equal(t, "after a typo is put right", mailless.Account(carol.accountID()).Name, "carol@example.com")
+}
