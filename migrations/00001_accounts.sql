@@ -31,6 +31,7 @@ CREATE TABLE users (
     password_hash text NOT NULL, -- empty for one who signs in only through the identity provider
     is_admin      boolean NOT NULL,
     totp_seed     bytea, -- encrypted with the secret key
+    totp_begun_at timestamptz, -- when the seed was made
     has_totp      boolean NOT NULL,
     totp_step     bigint NOT NULL, -- of the last code used, which cannot be used again
     created_at    timestamptz NOT NULL

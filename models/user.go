@@ -15,10 +15,11 @@ type User struct {
 	PasswordHash string
 	IsAdmin      bool
 	// TOTPSeed is encrypted. It is there before HasTOTP, while the user sets their app up.
-	TOTPSeed  []byte `gorm:"column:totp_seed"`
-	HasTOTP   bool   `gorm:"column:has_totp"`
-	TOTPStep  int64  `gorm:"column:totp_step"`
-	CreatedAt time.Time
+	TOTPSeed    []byte     `gorm:"column:totp_seed"`
+	TOTPBegunAt *time.Time `gorm:"column:totp_begun_at"`
+	HasTOTP     bool       `gorm:"column:has_totp"`
+	TOTPStep    int64      `gorm:"column:totp_step"`
+	CreatedAt   time.Time
 }
 
 // SignIn is one signed-in browser.

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/pquerna/otp"
 	"github.com/pquerna/otp/totp"
@@ -15,6 +16,8 @@ import (
 const (
 	totpSeedBytes     = 20
 	recoveryCodeCount = 10
+	// totpSetUpTime is how long the password that began a set-up counts for.
+	totpSetUpTime = 30 * time.Minute
 )
 
 // BeginTOTP gives the actor a new seed, which counts only once ConfirmTOTP has seen a code from it.
@@ -25,13 +28,18 @@ func (a *Authenticator) BeginTOTP(ctx context.Context, actor Actor, password str
 		}
 		seed := make([]byte, totpSeedBytes)
 		_, _ = rand.Read(seed) // never fails
-		return tx.Model(&user).Update("totp_seed", a.secretKey.Cipher("totp", user.ID.String()).Seal(nil, nil, seed, nil)).Error
+		user.TOTPSeed, user.TOTPBegunAt = a.secretKey.Cipher("totp", user.ID.String()).Seal(nil, nil, seed, nil), &tx.Now
+		return tx.Select("totp_seed", "totp_begun_at").Updates(&user).Error
 	})
+}
+
+func isSettingUpTOTP(user models.User, now time.Time) bool {
+	return !user.HasTOTP && user.TOTPBegunAt != nil && now.Sub(*user.TOTPBegunAt) < totpSetUpTime
 }
 
 // PendingTOTP is what the actor's app must be given. It is nil unless they are setting it up.
 func (a *Authenticator) PendingTOTP(actor Actor) (key *otp.Key, err error) {
-	if actor.User != nil && !actor.User.HasTOTP && actor.User.TOTPSeed != nil {
+	if actor.User != nil && isSettingUpTOTP(*actor.User, a.service.db.Now()) {
 		key, err = a.totpKey(*actor.User)
 	}
 	return key, err
@@ -50,7 +58,7 @@ func (a *Authenticator) totpKey(user models.User) (*otp.Key, error) {
 // ConfirmTOTP turns the second step on, signs other devices out, and returns the recovery codes.
 func (a *Authenticator) ConfirmTOTP(ctx context.Context, actor Actor, code string) (recovery []string, err error) {
 	err = a.service.changeSelf(ctx, actor, func(tx *models.Tx, user models.User) error {
-		if user.HasTOTP || user.TOTPSeed == nil {
+		if !isSettingUpTOTP(user, tx.Now) {
 			return models.Errorf(models.Conflict, "Two-step sign-in is not being set up. Begin again from the settings.")
 		}
 		if err := a.useCode(tx, user, code); err != nil {
@@ -118,7 +126,7 @@ func (a *Authenticator) EndTOTP(ctx context.Context, actor Actor, password strin
 }
 
 func dropTOTP(tx *models.Tx, user models.User) error {
-	if err := tx.Exec("UPDATE users SET has_totp = false, totp_seed = NULL, totp_step = 0 WHERE id = ?", user.ID).Error; err != nil {
+	if err := tx.Exec("UPDATE users SET has_totp = false, totp_seed = NULL, totp_begun_at = NULL, totp_step = 0 WHERE id = ?", user.ID).Error; err != nil {
 		return err
 	}
 	if err := tx.Exec("DELETE FROM recovery_codes WHERE user_id = ?", user.ID).Error; err != nil || !user.HasTOTP {

@@ -39,6 +39,9 @@ func (p Portal) showTOTPSetUp(c echo.Context) error {
 
 func (p Portal) confirmTOTP(c echo.Context) error {
 	codes, err := p.Users.ConfirmTOTP(c.Request().Context(), page.Actor(c), page.Field(c, "code"))
+	if models.HasCode(err, models.Conflict) {
+		return p.settle(c, "totp", err, page.Flash{})
+	}
 	if err != nil {
 		status, problems := p.Site.Explain(c, err, "code")
 		return p.drawTOTPSetUp(c, status, problems)

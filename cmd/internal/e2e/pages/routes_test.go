@@ -120,7 +120,7 @@ func routeTable() []routeRow {
 		{"POST /dashboard/settings/devices", signedIn(303)},
 		{"POST /dashboard/settings/two-step", signedIn(400)},
 		{"GET /dashboard/settings/two-step/app", signedIn(303)},
-		{"POST /dashboard/settings/two-step/app", signedIn(303)},
+		{"POST /dashboard/settings/two-step/app", signedIn(409)},
 		{"GET /dashboard/settings/delete", signedIn(200)},
 		{"POST /dashboard/settings/delete", signedIn(400)},
 		{"POST /dashboard/settings/organization", roles(303, 303, 403, 403)},

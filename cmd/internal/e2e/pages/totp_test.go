@@ -111,3 +111,17 @@ func TestAResetDoesNotSkipTheCodeButAnAdminCan(t *testing.T) {
 	lockedOut.join(invite(t, s.Node, adminEmail))
 	lockedOut.page("/admin")
 }
+
+func TestAnAbandonedSetUpNeedsThePasswordAgain(t *testing.T) {
+	s := startSite(t, teamCatalog)
+	bob := s.signUp(bobEmail)
+	bob.submit(settingsPage, twoStep, "intent", "begin", "current_password", password).Expect(t, http.StatusSeeOther)
+	s.Clock.Advance(29 * time.Minute)
+	secret, form := totpSecret.FindStringSubmatch(bob.page(twoStepApp))[1], bob.form(twoStepApp, twoStepApp)
+
+	s.Clock.Advance(2 * time.Minute)
+	bob.Do("GET "+twoStepApp, "").Expect(t, http.StatusSeeOther)
+	late := bob.post(twoStepApp, with(form, "code", codeFor(t, s.Node, secret)))
+	apptest.Contains(t, late.Expect(t, http.StatusConflict).Body, "Begin again")
+	apptest.Equal(t, "signed in by the password alone", s.signIn(bobEmail, password).isSignedIn(), true)
+}
