@@ -141,7 +141,10 @@ func (s *Service) RemoveMember(ctx context.Context, actor Actor, id, user models
 
 // HandOver makes a member the owner, and the owner a manager.
 func (s *Service) HandOver(ctx context.Context, actor Actor, id, user models.ID) error {
-	return s.changeTeam(ctx, actor, id, Own, func(tx *models.Tx, _ Membership) error {
+	return s.changeTeam(ctx, actor, id, Own, func(tx *models.Tx, account Membership) error {
+		if err := requireNoSuspension([]Membership{account}); err != nil {
+			return err
+		}
 		member, err := teammate(tx, id, user)
 		if err != nil {
 			return err

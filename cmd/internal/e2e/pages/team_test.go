@@ -142,3 +142,15 @@ func TestAFormKeepsItsAccountWhenAnotherTabSwitches(t *testing.T) {
 	}
 	bob.post(keysPage, with(secondTab, "account", "", "form_id", "new")).Expect(t, http.StatusNotFound)
 }
+
+func TestASuspensionCannotBeHandedOver(t *testing.T) {
+	s := startSite(t, teamCatalog)
+	bob, carol := s.signUp(bobEmail), s.signUp("carol@example.com")
+	organization := bob.found("Acme Labs")
+	bob.hire(carol, "carol@example.com", models.Developer)
+	handOver := teamPage + "/members/" + userID(t, s.Node, "carol@example.com") + "/hand-over"
+	s.Patch(organization, `{"suspended":true}`)
+	apptest.Contains(t, bob.submit(handOver, handOver).Expect(t, http.StatusForbidden).Body, "is suspended")
+	s.Patch(organization, `{"suspended":false}`)
+	bob.submit(handOver, handOver).Expect(t, http.StatusSeeOther)
+}
