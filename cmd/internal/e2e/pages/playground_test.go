@@ -169,3 +169,10 @@ func TestThePlaygroundShowsAStreamAsItArrives(t *testing.T) {
 		})
 	}
 }
+
+func TestThePlaygroundDescribesAnOperationAsTheDocsDo(t *testing.T) {
+	node := apptest.Start(t, apptest.Options{Catalog: teamCatalog + "  list: {match: GET /v1/list, cost: 1, description: 'Page with `<cursor>`.'}\n"})
+	user := firstAdmin(t, node)
+	user.createKey("Mine")
+	apptest.Contains(t, user.page(playgroundPage+"?operation=list"), "Page with <code>&lt;cursor&gt;</code>.")
+}
