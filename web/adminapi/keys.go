@@ -21,6 +21,9 @@ type keyJSON struct {
 	DisplayKey string     `json:"display_key"`
 	CreatedAt  time.Time  `json:"created_at"`
 	RevokedAt  *time.Time `json:"revoked_at"`
+	// FirstKeyID is shared by a key and all that it was rotated to.
+	FirstKeyID models.ID  `json:"first_key_id"`
+	RotatedAt  *time.Time `json:"rotated_at"`
 
 	ExpiresAt        *time.Time      `json:"expires_at"`
 	Operations       []string        `json:"operations"`
@@ -32,7 +35,7 @@ type keyJSON struct {
 
 func renderKey(key models.Key) keyJSON {
 	return keyJSON{
-		ID: key.ID, AccountID: key.AccountID, Name: key.Name, DisplayKey: key.Display,
+		ID: key.ID, AccountID: key.AccountID, Name: key.Name, DisplayKey: key.Display, FirstKeyID: key.LineID, RotatedAt: inUTC(key.RotatedAt),
 		CreatedAt: key.CreatedAt.UTC(), RevokedAt: inUTC(key.RevokedAt), ExpiresAt: inUTC(key.ExpiresAt),
 		Operations: key.Operations, AllowedIPs: key.AllowedIPs,
 		DailyCreditCap: key.DailyCreditCap, MonthlyCreditCap: key.MonthlyCreditCap, Limits: key.Limits,

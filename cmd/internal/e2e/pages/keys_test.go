@@ -101,3 +101,19 @@ func TestADeveloperChangesAndUsesOnlyTheirOwnKeys(t *testing.T) {
 	}
 	apptest.Equal(t, "charges", len(f.Entries(f.id, "charge")), 1)
 }
+
+func TestTheOperatorCanFollowARotatedKey(t *testing.T) {
+	s := startSite(t, teamCatalog)
+	bob := s.signUp(bobEmail)
+	given := s.NewKey(bob.accountID(), `{"name":"Given"}`).ID
+	rotate := keysPage + "/" + given + "/rotate"
+	_, nextPage := s.newestKey(bob, bob.submit(rotate, rotate, "overlap", "1h"))
+	type lineage struct {
+		FirstID   string     `json:"first_key_id"`
+		RotatedAt *time.Time `json:"rotated_at"`
+	}
+	read := func(id string) lineage { return apptest.Decode[lineage](t, s.Admin("GET /keys/"+id, "")) }
+	old, next := read(given), read(nextPage[len(keysPage)+1:])
+	apptest.Equal(t, "their first keys", []string{old.FirstID, next.FirstID}, []string{given, given})
+	apptest.Equal(t, "which is rotated", []bool{old.RotatedAt != nil, next.RotatedAt != nil}, []bool{true, false})
+}
