@@ -54,9 +54,10 @@ func (p sandpit) answer(w http.ResponseWriter, r *http.Request) {
 		for {
 			select {
 			case event := <-p.events:
-				if event == "end" {
+				switch event {
+				case "end":
 					return
-				} else if event == "break" {
+				case "break":
 					panic(http.ErrAbortHandler)
 				}
 				fmt.Fprintf(w, "data: %s\n\n", event)
