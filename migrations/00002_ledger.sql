@@ -25,6 +25,10 @@ CREATE TABLE books (
     period             date NOT NULL,
     free_from          date NOT NULL, -- the first month in which the default plan grants anything
     overage_enabled    boolean NOT NULL DEFAULT true,
+    overage_barred     boolean NOT NULL DEFAULT false, -- while a payment is owed
+    is_bought          boolean NOT NULL DEFAULT false, -- the plan ends with the month, or becomes next_plan
+    next_blocks        bigint NOT NULL DEFAULT 0,
+    next_plan          text NOT NULL DEFAULT '',
     plan               text NOT NULL, -- empty once the account is closed
     month_terms        json NOT NULL DEFAULT '[]',
     CHECK (front_held BETWEEN 0 AND front_remaining)

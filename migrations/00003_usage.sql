@@ -69,6 +69,15 @@ CREATE TABLE usage_rollups (
     PRIMARY KEY (account_id, grain, by_key, by_operation, starts_at, key_id, operation, status, outcome)
 ) WITH (fillfactor = 90);
 
+-- Overage by the month of its calls, net of refunds.
+CREATE TABLE overage_sums (
+    account_id uuid NOT NULL,
+    month      timestamptz NOT NULL,
+    credits    bigint NOT NULL,
+    cost       numeric NOT NULL,
+    PRIMARY KEY (account_id, month)
+) WITH (fillfactor = 70);
+
 CREATE TABLE rollup_cursors (
     account_id uuid PRIMARY KEY,
     last_entry bigint NOT NULL

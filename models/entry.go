@@ -1,6 +1,7 @@
 package models
 
 import (
+	"database/sql/driver"
 	"fmt"
 	"strconv"
 	"time"
@@ -13,15 +14,16 @@ type EntryKind string
 
 // The kinds of entry.
 const (
-	EntryGrant      EntryKind = "grant"       // a month's allowance or blocks
-	EntryCharge     EntryKind = "charge"      // a call
-	EntryRefund     EntryKind = "refund"      // a charge given back
-	EntryExpiry     EntryKind = "expiry"      // credits of a grant that ended
-	EntryPlanChange EntryKind = "plan_change" // the allowance or blocks worked out afresh
-	EntryAdjustment EntryKind = "adjustment"  // an admin's doing
-	EntryTopUp      EntryKind = "top_up"      // a payment
-	EntryReversal   EntryKind = "reversal"    // a payment refunded or disputed
-	EntryRepayment  EntryKind = "repayment"   // credits set against a debt
+	EntryGrant       EntryKind = "grant"       // a month's allowance or blocks
+	EntryCharge      EntryKind = "charge"      // a call
+	EntryRefund      EntryKind = "refund"      // a charge given back
+	EntryExpiry      EntryKind = "expiry"      // credits of a grant that ended
+	EntryPlanChange  EntryKind = "plan_change" // the allowance or blocks worked out afresh
+	EntryAdjustment  EntryKind = "adjustment"  // an admin's doing
+	EntryTopUp       EntryKind = "top_up"      // a payment
+	EntryReversal    EntryKind = "reversal"    // a payment refunded or disputed
+	EntryRestoration EntryKind = "restoration" // a reversal undone
+	EntryRepayment   EntryKind = "repayment"   // credits set against a debt
 )
 
 // Entry is one line of an account's ledger. Only the ledger package writes them.
@@ -104,6 +106,9 @@ func (moves Moves) JSON() string {
 	}
 	return string(append(text, ']'))
 }
+
+// Value implements driver.Valuer.
+func (moves Moves) Value() (driver.Value, error) { return moves.JSON(), nil }
 
 // Scan implements sql.Scanner.
 func (moves *Moves) Scan(source any) error {

@@ -24,6 +24,9 @@ const (
 	MailPasswordChanged MailTopic = "password_changed"
 	MailTOTPOn          MailTopic = "totp_on"
 	MailTOTPOff         MailTopic = "totp_off"
+
+	MailInvoiceUnpaid    MailTopic = "invoice_unpaid"
+	MailAutoTopUpStopped MailTopic = "auto_top_up_stopped"
 )
 
 // MailQueue keeps a slow mail server from holding other jobs up.
@@ -33,7 +36,7 @@ const MailQueue = "mail"
 type MailJob struct {
 	Topic MailTopic `json:"topic"`
 	To    string    `json:"to"`
-	// About is the user for MailAddress, and the invitation for MailInvitation.
+	// About is the user for MailAddress, the invitation for MailInvitation, and the account for a mail about payments.
 	About ID `json:"about,omitzero"`
 }
 
@@ -43,4 +46,38 @@ func (MailJob) Kind() string { return "mail" }
 // InsertOpts implements River's JobArgsWithInsertOpts. River waits n⁴ seconds after attempt n, so the last is after 17 hours.
 func (MailJob) InsertOpts() river.InsertOpts {
 	return river.InsertOpts{Queue: MailQueue, MaxAttempts: 13}
+}
+
+// StripeQueue keeps a slow Stripe from holding other jobs up.
+const StripeQueue = "stripe"
+
+// StripeEventJob is what we keep of an event: ids, which mean the same in every API version.
+type StripeEventJob struct {
+	Event    string `json:"event"`
+	Type     string `json:"type"`
+	Object   string `json:"object"`
+	Customer string `json:"customer,omitempty"`
+	Intent   string `json:"payment_intent,omitempty"`
+	Charge   string `json:"charge,omitempty"`
+}
+
+// Kind implements River's JobArgs.
+func (StripeEventJob) Kind() string { return "stripe_event" }
+
+// InsertOpts implements River's JobArgsWithInsertOpts. Reconciliation takes over from a job that gives up.
+func (StripeEventJob) InsertOpts() river.InsertOpts {
+	return river.InsertOpts{Queue: StripeQueue, MaxAttempts: 8}
+}
+
+// CustomerJob asks for an account to be brought in line with Stripe.
+type CustomerJob struct {
+	Account ID `json:"account"`
+}
+
+// Kind implements River's JobArgs.
+func (CustomerJob) Kind() string { return "stripe_customer" }
+
+// InsertOpts implements River's JobArgsWithInsertOpts. A customer whose turn fails comes due again by itself.
+func (CustomerJob) InsertOpts() river.InsertOpts {
+	return river.InsertOpts{Queue: StripeQueue, MaxAttempts: 1}
 }

@@ -14,6 +14,16 @@ const (
 	SettingAPIHost   Setting = "api_host"
 	// SettingSecretKeyCheck tells the installation's secret key from a wrong one.
 	SettingSecretKeyCheck Setting = "secret_key_check"
+
+	// SettingInstallation marks our objects in a Stripe account that others may share.
+	SettingInstallation Setting = "installation"
+	// SettingStripeMode is "test" or "live", and SettingStripeSince the time at which that began.
+	SettingStripeMode  Setting = "stripe_mode"
+	SettingStripeSince Setting = "stripe_since"
+	// SettingWebhookSecret is encrypted with the secret key.
+	SettingWebhookSecret Setting = "stripe_webhook_secret"
+	// SettingReconciledAt is when Stripe's refunds and disputes were last listed.
+	SettingReconciledAt Setting = "stripe_reconciled_at"
 )
 
 // Get returns the setting's value, or "" if it was never set.

@@ -34,14 +34,14 @@ type Blocks struct {
 
 // Overage is what an account may use beyond its balance.
 type Overage struct {
-	IsOn, HasOwnCap bool
-	Cap             int64
+	IsOn, IsBarred, HasOwnCap bool
+	Cap                       int64
 	// Price is that of one credit, and MostCost that of the whole cap.
 	Price, MostCost string
 }
 
 func (p Plan) hasOverageRoom(account Account) bool {
-	return p.Overage != nil && p.Overage.IsOn && account.Overage < p.Overage.Cap && account.Debt == 0
+	return p.Overage != nil && p.Overage.IsOn && !p.Overage.IsBarred && account.Overage < p.Overage.Cap && account.Debt == 0
 }
 
 // standing says why an account's calls are refused, or cost extra, and what to do about it.

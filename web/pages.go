@@ -4,6 +4,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
+	"farebox/billing/payments"
 	"farebox/static"
 	"farebox/web/admin"
 	"farebox/web/auth"
@@ -19,6 +20,9 @@ func mountPages(e *echo.Echo, config Config) {
 		Catalogs: config.Catalogs, Files: static.Load(), PublicURL: config.PublicURL,
 		SecretKey: config.SecretKey, Clock: config.DB.Now, Logger: config.Logger,
 	}
+	if config.Payments != nil {
+		site.TakesPayments, site.IsTestMode = true, config.Payments.IsTestMode
+	}
 	e.HTTPErrorHandler = site.ShowError
 	site.MountAssets(e)
 
@@ -27,7 +31,10 @@ func mountPages(e *echo.Echo, config Config) {
 	guard.Mount(e)
 	public.Pages{Site: site, APIURL: config.APIURL}.Mount(e, guard.Recognise)
 
-	reader := statement.Reader{Accounts: config.Accounts, Usage: config.Usage, Catalogs: config.Catalogs, Clock: config.DB.Now, LogRetention: config.LogRetention}
-	portal.Portal{Reader: reader, Site: site, Users: users, Gateway: config.Gateway, APIURL: config.APIURL}.Mount(e.Group("/dashboard", guard.RequireUser))
+	reader := statement.Reader{
+		Accounts: config.Accounts, Usage: config.Usage, History: payments.History{DB: config.DB, Accounts: config.Accounts},
+		Catalogs: config.Catalogs, Clock: config.DB.Now, LogRetention: config.LogRetention,
+	}
+	portal.Portal{Reader: reader, Site: site, Users: users, Gateway: config.Gateway, Payments: config.Payments, APIURL: config.APIURL}.Mount(e.Group("/dashboard", guard.RequireUser))
 	admin.Console{Reader: reader, Site: site}.Mount(e.Group("/admin", guard.RequireAdmin))
 }

@@ -13,6 +13,7 @@ import (
 	"farebox/billing/accounts"
 	"farebox/billing/catalog"
 	"farebox/billing/catalog/versions"
+	"farebox/billing/payments"
 	"farebox/billing/usage"
 	"farebox/models"
 	"farebox/models/redislink"
@@ -39,7 +40,8 @@ type Config struct {
 	AdminToken string
 	SecretKey  []byte
 	CanMail    bool
-	// Provider is nil if there is none.
+	// Payments and Provider are nil if there is none.
+	Payments *payments.Service
 	Provider *auth.Provider
 	// LogRetention is how long the request log's rows are kept, at least.
 	LogRetention time.Duration
@@ -94,6 +96,7 @@ func newEcho(config Config) *echo.Echo {
 	e.IPExtractor = func(r *http.Request) string { return config.Proxies.Client(r).String() }
 	e.Pre(identify(config.DB), bound, recoverPanics(config.Logger))
 	mountHealth(e, config)
+	mountStripeWebhook(e, config)
 	adminapi.Mount(e, adminapi.Config{Token: config.AdminToken, Accounts: config.Accounts, Usage: config.Usage, Logger: config.Logger})
 	mountPages(e, config)
 	return e

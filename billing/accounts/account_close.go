@@ -36,6 +36,9 @@ func (s *Service) closeAccount(tx *models.Tx, actor Actor, account models.Accoun
 	if err := tx.Model(&account).Update("closed_at", tx.Now).Error; err != nil {
 		return err
 	}
+	if err := overridePurchase(tx, account.ID, true); err != nil {
+		return err
+	}
 	if err := s.revokeKeys(tx, actor, "account_id = ?", account.ID); err != nil {
 		return err
 	}

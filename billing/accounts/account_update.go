@@ -75,7 +75,9 @@ func (c AccountChange) applyTo(book *ledger.Book, tx *models.Tx, plans *catalog.
 	if c.Allowance.Given {
 		errs = append(errs, book.SetAllowance(tx.Now, plans.Plan(book.Plan), c.Allowance.Value, actor.Name()))
 	}
-	if c.OverageCap.Given {
+	if most := book.MostOwnOverage(); !actor.IsAdmin() && valueOr(c.OverageCap.Value, 0) > most {
+		errs = append(errs, models.FieldErrorf(models.Invalid, "overage_cap", "The cap can be at most %d. The operator can set a higher one.", most))
+	} else if c.OverageCap.Given {
 		errs = append(errs, book.SetOverageCap(c.OverageCap.Value))
 	}
 	return joinFields(errs...)
@@ -121,7 +123,13 @@ func (c AccountChange) changePlan(book *ledger.Book, tx *models.Tx, plans *catal
 		return err
 	}
 	// Blocks that were not mentioned come along as far as the new plan has room for them.
-	return book.ChangePlan(tx.Now, plan, valueOr(c.Blocks, min(book.Blocks, ledger.MaxBlocks(plan))), actor.Name())
+	blocks := valueOr(c.Blocks, min(book.Blocks, ledger.MaxBlocks(plan)))
+	if plan.Name != book.Plan || blocks != book.Blocks {
+		if err := overridePurchase(tx, book.Account, plan.Default && blocks == 0); err != nil {
+			return err
+		}
+	}
+	return book.ChangePlan(tx.Now, plan, blocks, actor.Name())
 }
 
 func (c AccountChange) String() string {

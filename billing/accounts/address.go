@@ -125,6 +125,9 @@ func (a *Authenticator) VerifyAddress(ctx context.Context, actor Actor, token st
 		if err := a.service.nameOwnAccount(tx, moved); err != nil {
 			return err
 		}
+		if err := unlinkIdentities(tx, user.ID); err != nil {
+			return err
+		}
 		if err := giveUpAddress(tx, user); err != nil {
 			return err
 		}

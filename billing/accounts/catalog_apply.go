@@ -83,6 +83,9 @@ func (s *Service) addVersion(tx *models.Tx, actor Actor, current, next *versions
 		} else {
 			applied.Notes, err = allowanceNotes(current.Catalog, next.Catalog), checkPlansInUse(tx, current.Catalog, next.Catalog)
 		}
+		if err == nil && current.Currency != next.Currency {
+			err = refuseNewCurrency(tx, current.Currency)
+		}
 		if err != nil {
 			return applied, err
 		}
@@ -94,19 +97,30 @@ func (s *Service) addVersion(tx *models.Tx, actor Actor, current, next *versions
 	return applied, leaveTrail(tx, actor, models.ID{}, "catalog.apply", "version %d", next.Number)
 }
 
+// refuseNewCurrency keeps prices that were agreed, and overage that is owed, from changing their meaning.
+func refuseNewCurrency(tx *models.Tx, currency string) error {
+	var hasCustomers bool
+	err := tx.Raw("SELECT EXISTS (SELECT FROM customers)").Scan(&hasCustomers).Error
+	if err == nil && hasCustomers {
+		err = models.Errorf(models.Conflict, "Customers have begun to pay in %s, so the currency cannot change.", currency)
+	}
+	return err
+}
+
 // checkPlansInUse refuses a catalog that would leave accounts without their plan or their blocks.
 func checkPlansInUse(tx *models.Tx, current, next *catalog.Catalog) error {
+	const hasOrAwaits = "plan = ? AND blocks > ? OR account_id IN (SELECT account_id FROM customers WHERE plan = ? AND blocks > ?)"
 	var refusals []string
 	for _, plan := range current.Plans {
 		var users string
 		var err error
 		switch kept := next.Plan(plan.Name); {
 		case kept == nil:
-			if users, err = nameAccounts(tx, "plan = ?", plan.Name); users != "" {
+			if users, err = nameAccounts(tx, hasOrAwaits, plan.Name, -1, plan.Name, -1); users != "" {
 				refusals = append(refusals, fmt.Sprintf("The catalog drops the plan %q, which is in use by %s. Keep it, or move them to another plan first.", plan.Name, users))
 			}
 		case ledger.MaxBlocks(kept) < ledger.MaxBlocks(plan):
-			if users, err = nameAccounts(tx, "plan = ? AND blocks > ?", plan.Name, ledger.MaxBlocks(kept)); users != "" {
+			if users, err = nameAccounts(tx, hasOrAwaits, plan.Name, ledger.MaxBlocks(kept), plan.Name, ledger.MaxBlocks(kept)); users != "" {
 				refusals = append(refusals, fmt.Sprintf("The plan %q would allow fewer blocks than are in use by %s. Keep them, or lower their blocks first.", plan.Name, users))
 			}
 		}

@@ -57,3 +57,8 @@ func (s *Service) addIdentity(tx *models.Tx, device Device, claims Claims) (user
 	}
 	return user, leaveTrail(tx, device.actor(&user), models.ID{}, "user.identity", "%s", claims.Issuer)
 }
+
+// unlinkIdentities has a provider prove the user's address afresh. One who has no password keeps their only way in.
+func unlinkIdentities(tx *models.Tx, user models.ID) error {
+	return tx.Exec("DELETE FROM identities USING users WHERE user_id = id AND id = ? AND password_hash <> ''", user).Error
+}

@@ -14,6 +14,7 @@ import (
 	"github.com/maypok86/otter/v2"
 
 	"farebox/billing/catalog"
+	"farebox/billing/ledger"
 	"farebox/models"
 )
 
@@ -44,6 +45,9 @@ type Credential struct {
 	Revoked   bool
 	Suspended bool
 	IsSample  bool
+
+	// planEndsAt is set for a bought plan, which changes with the month and tells nobody.
+	planEndsAt time.Time
 }
 
 type keyHash = [sha256.Size]byte
@@ -51,6 +55,7 @@ type keyHash = [sha256.Size]byte
 // Keyring finds keys for the gateway, from memory as long as it can be sure of them.
 type Keyring struct {
 	db    *models.DB
+	books *ledger.Ledger
 	cache *otter.Cache[keyHash, *Credential]
 
 	// generation rises whenever keys are forgotten, so that a look-up which began before is not kept.
@@ -63,8 +68,8 @@ type Keyring struct {
 }
 
 // NewKeyring returns a Keyring, which caches nothing unless Watch runs.
-func NewKeyring(db *models.DB) *Keyring {
-	return &Keyring{db: db, cache: otter.Must(&otter.Options[keyHash, *Credential]{MaximumSize: maxCachedKeys})}
+func NewKeyring(db *models.DB, books *ledger.Ledger) *Keyring {
+	return &Keyring{db: db, books: books, cache: otter.Must(&otter.Options[keyHash, *Credential]{MaximumSize: maxCachedKeys})}
 }
 
 // Find returns the key's credential, or nil if there is no such key.
@@ -75,12 +80,20 @@ func (k *Keyring) Find(key string) (*Credential, error) {
 // FindByHash is Find for a key's SHA-256.
 func (k *Keyring) FindByHash(hash [sha256.Size]byte) (*Credential, error) {
 	if k.isTrusted() {
-		if credential, cached := k.cache.GetIfPresent(hash); cached {
+		if credential, cached := k.cache.GetIfPresent(hash); cached && !k.isOutdated(credential) {
 			return credential, nil
 		}
 	}
 	generation := k.generation.Load()
-	credential, err := k.load(hash)
+	ctx, cancel := context.WithTimeout(context.Background(), keyLookupTimeout)
+	defer cancel()
+	credential, err := k.load(ctx, hash)
+	if credential != nil && k.isOutdated(credential) {
+		if _, err := k.books.Read(ctx, credential.AccountID); err != nil { // which opens the month
+			return nil, err
+		}
+		credential, err = k.load(ctx, hash)
+	}
 	if credential != nil {
 		k.mu.Lock()
 		defer k.mu.Unlock()
@@ -102,22 +115,26 @@ func (k *Keyring) isTrusted() bool {
 	return polledAt != nil && time.Since(*polledAt) < keyTrust
 }
 
-func (k *Keyring) load(hash keyHash) (*Credential, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), keyLookupTimeout)
-	defer cancel()
+func (k *Keyring) isOutdated(credential *Credential) bool {
+	return !credential.planEndsAt.IsZero() && !k.db.Now().Before(credential.planEndsAt)
+}
+
+func (k *Keyring) load(ctx context.Context, hash keyHash) (*Credential, error) {
 	var (
 		c                        Credential
 		accountLimits, keyLimits Limits
+		period                   models.Month
+		isBought                 bool
 	)
 	err := k.db.Pool.QueryRow(ctx, `
 		SELECT k.id, k.account_id, k.line_id, k.created_by IS NOT NULL,
 			k.revoked_at IS NOT NULL OR a.closed_at IS NOT NULL, a.suspended, a.is_sample,
 			b.plan, a.name, a.credit_price, k.name, k.display, a.limits, k.limits,
-			k.expires_at, k.operations, k.allowed_ips, k.daily_credit_cap, k.monthly_credit_cap
+			k.expires_at, k.operations, k.allowed_ips, k.daily_credit_cap, k.monthly_credit_cap, b.period, b.is_bought
 		FROM api_keys k JOIN accounts a ON a.id = k.account_id JOIN books b ON b.account_id = k.account_id
 		WHERE k.hash = $1`, hash[:]).Scan(&c.KeyID, &c.AccountID, &c.LineID, &c.IsMembers, &c.Revoked, &c.Suspended, &c.IsSample,
 		&c.Caller.Plan, &c.Caller.AccountName, &c.Caller.CreditPrice, &c.Caller.KeyName, &c.Caller.DisplayKey, &accountLimits, &keyLimits,
-		&c.ExpiresAt, &c.Operations, &c.AllowedIPs, &c.DailyCreditCap, &c.MonthlyCreditCap)
+		&c.ExpiresAt, &c.Operations, &c.AllowedIPs, &c.DailyCreditCap, &c.MonthlyCreditCap, &period, &isBought)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return nil, nil //nolint:nilnil // an unknown key is an answer, not a failure
 	}
@@ -131,6 +148,9 @@ func (k *Keyring) load(hash keyHash) (*Credential, error) {
 		return nil, fmt.Errorf("look up a key: %w", err)
 	}
 	c.Caller.AccountID, c.Caller.KeyID, c.Line = c.AccountID.String(), c.KeyID.String(), c.LineID.String()
+	if isBought {
+		c.planEndsAt = period.End()
+	}
 	return &c, nil
 }
 

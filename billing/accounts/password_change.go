@@ -88,6 +88,9 @@ func (a *Authenticator) ResetPassword(ctx context.Context, device Device, token,
 		if err := setPassword(tx, user, draft.PasswordHash, models.ID{}); err != nil {
 			return err
 		}
+		if err := unlinkIdentities(tx, user.ID); err != nil {
+			return err
+		}
 		if err := clearThrottles(tx, append(signInThrottles(user.Email, device.IP)[:1], secretThrottles("password", user.ID)...)); err != nil {
 			return err
 		}

@@ -72,8 +72,8 @@ func (s *Service) leaveSample(tx *models.Tx, actor Actor, next *catalog.Catalog)
 	plan := next.DefaultPlan()
 	_, err = s.ledger.UpdateAll(tx, ids, func(book *ledger.Book) error {
 		book.LeavePlan(tx.Now, models.Cause{Actor: actor.Name(), Reason: "The sample catalog was replaced"})
-		if book.Account == sample {
-			return nil
+		if err := overridePurchase(tx, book.Account, true); err != nil || book.Account == sample {
+			return err
 		}
 		return book.ChangePlan(tx.Now, plan, 0, actor.Name())
 	})

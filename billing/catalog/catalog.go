@@ -31,6 +31,7 @@ type Catalog struct {
 	Dialect         *Dialect
 	Brand           Brand
 	SignUp          SignUp
+	Payments        Payments
 	// RefuseAfterRefund refuses an idempotency key whose call was refunded, rather than run it again.
 	RefuseAfterRefund bool
 

@@ -33,6 +33,7 @@ func (c *Catalog) read(f *fields) {
 	optional(f, "upstream", &c.Upstream, ParseUpstream)
 	optional(f, "currency", &c.Currency, parseCurrency)
 	optional(f, "credit_price", &c.CreditPrice, parseMoney)
+	c.readPayments(f)
 	c.readUpstreamHeaders(f.decoder, f.get("upstream_headers"))
 	optional(f, "key_prefix", &c.KeyPrefix, parseKeyPrefix)
 	c.Limits = readLimits(f, LimitSpec{}, ByKey, ByAccount, ByIP)

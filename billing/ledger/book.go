@@ -54,6 +54,18 @@ type Standing struct {
 	PriorOverageRoom int64
 	Debt             int64
 	LastGrant        int64
+	Purchase
+}
+
+// Purchase is what payments have settled about the plan.
+type Purchase struct {
+	// IsBought is a plan that is paid for month by month. When the next opens, the account goes on
+	// to NextPlan with NextBlocks, ahead of its payment, or with none to the default plan.
+	IsBought   bool
+	NextPlan   string
+	NextBlocks int64
+	// OverageBarred is set while a payment is owed.
+	OverageBarred bool
 }
 
 // Totals is the part of a book that most calls change.
@@ -135,7 +147,7 @@ func takenBy(kind models.EntryKind, move models.Move) int64 {
 	switch kind {
 	case models.EntryGrant, models.EntryPlanChange, models.EntryExpiry:
 		return 0
-	case models.EntryRefund:
+	case models.EntryRefund, models.EntryRestoration:
 		return -move.Credits
 	default:
 		return max(0, -move.Credits)

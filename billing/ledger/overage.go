@@ -31,10 +31,16 @@ func (b *Book) OverageLimit() int64 {
 	return 0
 }
 
+// MostOwnOverage is the highest cap that a customer may choose. Overage is paid afterwards, so it is a loan.
+func (b *Book) MostOwnOverage() int64 {
+	const timesTheAllowance = 10
+	return max(b.OverageCap, timesTheAllowance*b.Balance().Limit)
+}
+
 // overageOffer is how much more overage a call of that period may have, and at what price.
 func (b *Book) overageOffer(period models.Month, plans *catalog.Catalog) (room int64, price decimal.Decimal) {
 	plan := plans.Plan(b.Plan)
-	if plan == nil || !plan.OveragePrice.IsPositive() || !b.OverageEnabled || b.Debt > 0 {
+	if plan == nil || !plan.OveragePrice.IsPositive() || !b.OverageEnabled || b.OverageBarred || b.Debt > 0 {
 		return 0, decimal.Decimal{}
 	}
 	switch period {

@@ -15,22 +15,6 @@ func (b *Book) TopUp(now time.Time, credits int64, cause models.Cause) (models.E
 	return b.credit(now, models.EntryTopUp, TopUp, credits, time.Time{}, cause)
 }
 
-// Reverse takes credits back for a payment that was refunded or disputed: from the grant that it
-// bought, and as a debt where that is spent or held. Nothing else takes a balance below zero.
-func (b *Book) Reverse(now time.Time, grantID, credits int64, cause models.Cause) (models.Entry, error) {
-	if err := checkPaid(credits); err != nil {
-		return models.Entry{}, err
-	}
-	var unspent int64
-	if grant := b.grant(grantID); grant != nil {
-		unspent = min(credits, grant.Available())
-	}
-	moves := models.Moves{}.Plus(grantID, -unspent).Plus(models.DebtGrant, unspent-credits)
-	entry := b.post(now, models.Entry{Kind: models.EntryReversal, Moves: moves, Cause: cause})
-	b.tidy(now)
-	return entry, nil
-}
-
 func checkPaid(credits int64) error {
 	if credits < 1 || credits > catalog.MaxCredits {
 		return models.Errorf(models.Invalid, "A payment is for 1 to 1,000,000,000,000 credits.")

@@ -20,21 +20,22 @@ func (b *Book) isBehind(now time.Time) bool {
 // skipped grant nothing, and a clock that is behind changes nothing. Plans are read only if a month is due.
 func (b *Book) Advance(now time.Time, plans *catalog.Catalog) {
 	if b.monthIsDue(now) {
-		b.openMonth(now, plans.Plan(b.Plan))
+		b.openMonth(now, plans)
 	}
 	b.tidy(now)
 }
 
-func (b *Book) openMonth(now time.Time, plan *catalog.Plan) {
+func (b *Book) openMonth(now time.Time, plans *catalog.Catalog) {
 	month := models.MonthOf(now)
 	b.PriorOverageRoom = 0
 	if month == b.Period+1 {
 		b.PriorOverageRoom = b.OverageLimit() - b.OverageUsed - b.OverageHeld
 	}
 	b.expireEnded(now)
+	b.turnPurchase(month, plans)
 	b.Period, b.MonthTerms = month, nil
 	b.Used, b.OverageUsed, b.OverageHeld = 0, 0, 0
-	if plan != nil {
+	if plan := plans.Plan(b.Plan); plan != nil {
 		b.grantMonth(now, plan)
 	}
 }

@@ -55,7 +55,7 @@ func MaxBlocks(plan *catalog.Plan) int64 {
 	return plan.Block.Max
 }
 
-// ChangePlan puts the account on a plan with a number of blocks, at once.
+// ChangePlan puts the account on a plan with a number of blocks, at once, and for as long as nobody changes it.
 func (b *Book) ChangePlan(now time.Time, plan *catalog.Plan, blocks int64, actor string) error {
 	if blocks != 0 && plan.Block == nil {
 		return models.FieldErrorf(models.Invalid, "blocks", "The plan %q has no add-on blocks.", plan.Name)
@@ -63,11 +63,10 @@ func (b *Book) ChangePlan(now time.Time, plan *catalog.Plan, blocks int64, actor
 	if blocks < 0 || blocks > MaxBlocks(plan) {
 		return models.FieldErrorf(models.Invalid, "blocks", "Blocks must be from 0 to %d.", MaxBlocks(plan))
 	}
-	terms := b.termsOf(plan)
-	b.resize(now, Allowance, b.allowanceOn(terms), models.Cause{Actor: actor, Reason: "Plan changed to " + plan.Name})
-	b.resize(now, Blocks, terms.creditsOf(blocks), models.Cause{Actor: actor, Reason: fmt.Sprintf("Add-on blocks changed to %d", blocks)})
-	b.Plan, b.Blocks = plan.Name, blocks
-	b.tidy(now)
+	if plan.Name != b.Plan || blocks != b.Blocks {
+		b.Purchase = Purchase{OverageBarred: b.OverageBarred}
+	}
+	b.fitPlan(now, plan, blocks, models.Cause{Actor: actor})
 	return nil
 }
 
@@ -99,7 +98,7 @@ func (b *Book) SetAllowance(now time.Time, plan *catalog.Plan, credits *int64, a
 func (b *Book) LeavePlan(now time.Time, cause models.Cause) {
 	b.resize(now, Allowance, 0, cause)
 	b.resize(now, Blocks, 0, cause)
-	b.Plan, b.Blocks, b.MonthTerms = "", 0, nil
+	b.Plan, b.Blocks, b.MonthTerms, b.Purchase = "", 0, nil, Purchase{}
 }
 
 func (b *Book) resize(now time.Time, kind GrantKind, size int64, cause models.Cause) {

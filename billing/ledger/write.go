@@ -34,12 +34,14 @@ JOIN books b USING (account_id, stamp) HAVING count(*) <> cardinality($1)`
 	updateStandings = `
 UPDATE books b SET period = n.period, plan = n.plan, blocks = n.blocks, overage_enabled = n.overage_enabled,
 	overage_cap = nullif(n.overage_cap, -1), prior_overage_room = n.prior_overage_room, debt = n.debt,
-	last_grant = n.last_grant, month_terms = n.month_terms, own_allowance = n.own_allowance
+	last_grant = n.last_grant, month_terms = n.month_terms, own_allowance = n.own_allowance,
+	is_bought = n.is_bought, next_plan = n.next_plan, next_blocks = n.next_blocks, overage_barred = n.overage_barred
 FROM (SELECT unnest($1::uuid[]), unnest($2::date[]), unnest($3::text[]), unnest($4::bigint[]),
 		unnest($5::boolean[]), unnest($6::bigint[]), unnest($7::bigint[]), unnest($8::bigint[]),
-		unnest($9::bigint[]), unnest($10::json[]), unnest($11::bigint[]))
+		unnest($9::bigint[]), unnest($10::json[]), unnest($11::bigint[]), unnest($12::boolean[]),
+		unnest($13::text[]), unnest($14::bigint[]), unnest($15::boolean[]))
 	AS n(account_id, period, plan, blocks, overage_enabled, overage_cap, prior_overage_room, debt, last_grant,
-		month_terms, own_allowance)
+		month_terms, own_allowance, is_bought, next_plan, next_blocks, overage_barred)
 WHERE b.account_id = n.account_id`
 
 	upsertGrants = `
@@ -140,6 +142,7 @@ func (w *writer) addBook(d *draft) {
 		} else {
 			w.standings.Null()
 		}
+		w.standings.Bool(d.IsBought).Text(d.NextPlan).Int(d.NextBlocks).Bool(d.OverageBarred)
 	}
 	for _, g := range d.Grants {
 		if g.needsRow(front.id) {

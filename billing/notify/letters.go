@@ -36,6 +36,12 @@ func (w writer) write(topic models.MailTopic, letter accounts.Letter) text {
 		return w.compose("Reset your %s password", "Open this link to choose a new password:", link, lifetime, notYou)
 	case models.MailInvitation:
 		return w.invitation(letter, link, lifetime)
+	case models.MailInvoiceUnpaid:
+		return w.compose("A payment to %s has failed", "An invoice of “"+letter.Account.Name+"” could not be collected. Pay it here, and change the card if need be:",
+			w.site+"/dashboard/billing?account="+letter.Account.ID.String())
+	case models.MailAutoTopUpStopped:
+		return w.compose("Automatic top-ups at %s have stopped", "“"+letter.Account.Name+"” is no longer topped up automatically. See why, and start again, here:",
+			w.site+"/dashboard/topup?account="+letter.Account.ID.String())
 	case models.MailAddressChanged:
 		return w.notice("Your %s address was changed", "Your sign-in has moved from this address to another.")
 	case models.MailPasswordChanged:

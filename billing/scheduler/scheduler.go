@@ -1,7 +1,7 @@
 // Package scheduler runs the jobs, on River. One node leads and queues the periodic ones; any node works them.
 //
 // Every periodic job is a sweep: it looks at what is due now and is harmless to repeat. So none needs to
-// be retried or rescued from a dead node, and one run makes up for any downtime. Mail is both.
+// be retried or rescued from a dead node, and one run makes up for any downtime. Mail and events are both.
 package scheduler
 
 import (
@@ -19,12 +19,13 @@ import (
 	"farebox/billing/accounts"
 	"farebox/billing/ledger"
 	"farebox/billing/notify"
+	"farebox/billing/payments"
 	"farebox/billing/usage"
 	"farebox/models"
 )
 
-// mailWorkers is how many mails a node sends at once.
-const mailWorkers = 4
+// How many mails a node sends at once, and how many accounts it brings in line with Stripe.
+const mailWorkers, stripeWorkers = 4, 4
 
 // Config is what the jobs work on.
 type Config struct {
@@ -33,6 +34,8 @@ type Config struct {
 	Accounts *accounts.Service
 	Usage    *usage.Service
 	Mailer   notify.Mailer
+	// Payments is nil without Stripe.
+	Payments *payments.Service
 	Logger   *slog.Logger
 	// LogRetention is how long the request log's rows are kept, at least.
 	LogRetention time.Duration
@@ -47,7 +50,7 @@ type sweep struct {
 }
 
 func (c Config) sweeps() []*sweep {
-	return []*sweep{
+	sweeps := []*sweep{
 		{name: "expire_holds", every: 2 * time.Second, run: c.Ledger.ExpireHolds},
 		{name: "expire_grants", every: 10 * time.Second, run: c.Ledger.ExpireGrants},
 		{name: "open_month", every: 10 * time.Second, run: c.Ledger.OpenMonth},
@@ -59,6 +62,12 @@ func (c Config) sweeps() []*sweep {
 			return errors.Join(c.Accounts.DeleteExpired(ctx), c.Ledger.DeleteExpired(ctx), c.Ledger.ForgetStoppedNodes(ctx))
 		}},
 	}
+	if c.Payments == nil {
+		return sweeps
+	}
+	return append(sweeps,
+		&sweep{name: "queue_customers", every: 3 * time.Second, run: c.Payments.QueueDue},
+		&sweep{name: "find_reversals", every: 15 * time.Minute, run: c.Payments.FindReversals})
 }
 
 // Scheduler is one node's share of the jobs.
@@ -70,6 +79,12 @@ func Start(config Config) (*Scheduler, error) {
 	workers := river.NewWorkers()
 	river.AddWorker(workers, worker)
 	river.AddWorker(workers, &mailWorker{mailer: config.Mailer, logger: config.Logger})
+	queues := map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: len(worker.sweeps)}, models.MailQueue: {MaxWorkers: mailWorkers}}
+	if config.Payments != nil {
+		river.AddWorker(workers, &eventWorker{payments: config.Payments})
+		river.AddWorker(workers, &customerWorker{payments: config.Payments})
+		queues[models.StripeQueue] = river.QueueConfig{MaxWorkers: stripeWorkers}
+	}
 	var periodic []*river.PeriodicJob
 	for _, s := range worker.sweeps {
 		periodic = append(periodic, river.NewPeriodicJob(river.PeriodicInterval(s.every), func() (river.JobArgs, *river.InsertOpts) {
@@ -78,7 +93,7 @@ func Start(config Config) (*Scheduler, error) {
 	}
 	client, err := river.NewClient(riverdatabasesql.NewWithPgxListener(config.DB.SQL, config.DB.Pool), &river.Config{
 		Workers:                     workers,
-		Queues:                      map[string]river.QueueConfig{river.QueueDefault: {MaxWorkers: len(worker.sweeps)}, models.MailQueue: {MaxWorkers: mailWorkers}},
+		Queues:                      queues,
 		PeriodicJobs:                periodic,
 		JobTimeout:                  time.Minute,
 		RescueStuckJobsAfter:        2 * time.Minute, // or after its worker's own Timeout, if that is longer

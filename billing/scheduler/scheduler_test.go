@@ -18,7 +18,7 @@ import (
 func TestMain(m *testing.M) { pgtest.Main(m) }
 
 func start(t *testing.T, node *ledgertest.Node) {
-	users := accounts.NewService(node.DB, node.Ledger, node.Catalogs, accounts.NewKeyring(node.DB))
+	users := accounts.NewService(node.DB, node.Ledger, node.Catalogs, accounts.NewKeyring(node.DB, node.Ledger))
 	started, err := scheduler.Start(scheduler.Config{
 		DB: node.DB, Ledger: node.Ledger, Accounts: users, Usage: usage.NewService(node.DB, users),
 		Logger: slog.New(slog.DiscardHandler), LogRetention: time.Hour,

@@ -15,7 +15,7 @@ func TestMain(m *testing.M) { pgtest.Main(m) }
 func admin() accounts.Actor { return accounts.Actor{Channel: models.ByAPI} }
 
 func serviceOf(node *ledgertest.Node) *usage.Service {
-	return usage.NewService(node.DB, accounts.NewService(node.DB, node.Ledger, node.Catalogs, accounts.NewKeyring(node.DB)))
+	return usage.NewService(node.DB, accounts.NewService(node.DB, node.Ledger, node.Catalogs, accounts.NewKeyring(node.DB, node.Ledger)))
 }
 
 func row(node *ledgertest.Node, account models.ID) models.Request {

@@ -24,6 +24,13 @@ WITH due AS (
 		WHERE account_id = due.account_id AND number > due.done AND number <= due.last_entry AND kind IN ('charge', 'refund')
 		GROUP BY 1, 2, 3) e
 	ON CONFLICT (account_id, hour, key_id, operation) DO UPDATE SET credits = r.credits + excluded.credits
+), overage AS (
+	INSERT INTO overage_sums AS s
+	SELECT due.account_id, e.* FROM due, LATERAL (
+		SELECT date_trunc('month', called_at, 'UTC'), sum(overage), sum(overage * overage_price) FROM ledger_entries
+		WHERE account_id = due.account_id AND number > due.done AND number <= due.last_entry AND overage <> 0
+		GROUP BY 1) e
+	ON CONFLICT (account_id, month) DO UPDATE SET credits = s.credits + excluded.credits, cost = s.cost + excluded.cost
 ), moved AS (
 	INSERT INTO rollup_cursors SELECT account_id, last_entry FROM due
 	ON CONFLICT (account_id) DO UPDATE SET last_entry = excluded.last_entry

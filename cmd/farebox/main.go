@@ -21,6 +21,7 @@ type commands struct {
 	Catalog catalogCommand `cmd:"" help:"Check or apply a catalog."`
 	Audit   auditCommand   `cmd:"" help:"Rebuild the books from the ledger, and exit with 1 if they are off."`
 	Admin   adminCommand   `cmd:"" help:"Manage admins."`
+	Stripe  stripeCommand  `cmd:"" help:"Set up, check and reconcile payments."`
 }
 
 // errReported ends a command that has already said what is wrong.

@@ -28,6 +28,7 @@ type serveCommand struct {
 	APIHost        string   `name:"api-host" placeholder:"HOST" help:"A host that serves only the operations, so that they may use paths such as /login."`
 	TrustedProxies []string `placeholder:"CIDR" help:"The proxies whose X-Forwarded-For is believed."`
 	signInFlags
+	stripeFlags
 
 	LogRetentionDays uint16        `default:"366" placeholder:"DAYS" help:"How long the request log is kept (${default})."`
 	ShutdownTimeout  time.Duration `default:"140s" placeholder:"DURATION" help:"How long calls in flight may take to finish after SIGTERM (${default})."`
@@ -40,10 +41,12 @@ func (*serveCommand) Help() string {
 
 Secrets are read from the environment alone:
 
-    FAREBOX_ADMIN_TOKEN          opens the admin API, which is off without it
-    FAREBOX_SECRET_KEY           64 hex digits; needed with --database-url
-    FAREBOX_OIDC_CLIENT_SECRET   goes with --oidc-client-id
-    FAREBOX_UPSTREAM_*           for the catalog's upstream_headers`
+    FAREBOX_ADMIN_TOKEN             opens the admin API, which is off without it
+    FAREBOX_SECRET_KEY              64 hex digits; needed with --database-url
+    FAREBOX_STRIPE_SECRET_KEY       turns payments on
+    FAREBOX_STRIPE_WEBHOOK_SECRET   for an endpoint that you made yourself
+    FAREBOX_OIDC_CLIENT_SECRET      goes with --oidc-client-id
+    FAREBOX_UPSTREAM_*              for the catalog's upstream_headers`
 }
 
 // adviceAdminTokenLength is what makes guessing a random token hopeless.
@@ -80,6 +83,9 @@ func (s *serveCommand) nodeConfig() (config app.NodeConfig, err error) {
 	}
 	if config.Proxies, err = peer.ParseProxies(s.TrustedProxies); err != nil {
 		return config, fmt.Errorf("--trusted-proxies: %w", err)
+	}
+	if config.Stripe, err = s.settings(); err != nil {
+		return config, err
 	}
 	if err := s.configure(&config); err != nil {
 		return config, err

@@ -40,6 +40,12 @@ func printWelcome(out io.Writer, w app.Welcome, node app.NodeConfig, data app.Da
 	} else {
 		say("  Mail       through %s", node.SMTP)
 	}
+	if node.Stripe == nil {
+		say("  Payments   off, so admins assign plans and credits; FAREBOX_STRIPE_SECRET_KEY turns them on")
+	} else {
+		mode, _ := node.Stripe.Mode() // checked at the start
+		say("  Payments   through Stripe, in %s mode; `farebox stripe check` tries the settings", mode)
+	}
 	if node.Provider != nil {
 		say("  OpenID     %s, which must allow the redirect to %s%s", node.Provider.Name, w.PublicURL, auth.CallbackPath)
 	}

@@ -26,8 +26,17 @@ type Frame struct {
 	Account *Seat
 	// CSRFToken goes into every form.
 	CSRFToken string
-	// Notice tells what the form before this page did.
-	Notice string
+	// Notice and Warning tell what the form before this page did.
+	Notice, Warning string
+	Banners         []Banner
+	// IsTestMode says that payments move no real money.
+	TakesPayments, IsTestMode bool
+}
+
+// Banner is on every page of an account until its cause is put right.
+type Banner struct {
+	Text string
+	Link Link
 }
 
 // Assets are the addresses of the static files. Accent and Logo are empty unless the catalog gives them.

@@ -52,6 +52,9 @@ func Mount(e *echo.Echo, config Config) {
 	v1.POST("/accounts/:id/refunds", a.refundCall)
 	v1.GET("/accounts/:id/ledger", a.listEntries)
 	v1.GET("/accounts/:id/requests", a.listRequests)
+	v1.POST("/promo-codes", a.createPromoCode)
+	v1.GET("/promo-codes", a.listPromoCodes)
+	v1.DELETE("/promo-codes/:id", a.endPromoCode)
 }
 
 func (a api) requireToken(next echo.HandlerFunc) echo.HandlerFunc {

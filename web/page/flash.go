@@ -19,7 +19,8 @@ const (
 // Flash is shown once, on the page that a form redirects to. It travels in an encrypted
 // cookie, so it is in no address, log or table, and any node can show it.
 type Flash struct {
-	Notice string `json:",omitempty"`
+	Notice  string `json:",omitempty"`
+	Warning string `json:",omitempty"`
 	// Secret is a key, a link or recovery codes.
 	Secret string `json:",omitempty"`
 	// MailedTo is the address at which a link should arrive.

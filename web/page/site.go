@@ -5,6 +5,7 @@ package page
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -20,11 +21,14 @@ import (
 	"farebox/views/ui"
 )
 
-// The playground's script talks to us, and a catalog's logo may be on another host.
+// The playground's script talks to us. A catalog's logo may be on another host, and a form may lead on to Stripe.
 const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; " +
-	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'; img-src 'self'"
+	"form-action 'self'%s; base-uri 'none'; frame-ancestors 'none'; img-src 'self'%s"
 
-const logoOriginKey = "farebox.logo_origin"
+const logoOriginKey, formTargetsKey = "farebox.logo_origin", "farebox.form_targets"
+
+// LetFormsLeadTo lets this page's forms be answered with a redirect to other sites.
+func LetFormsLeadTo(c echo.Context, sources string) { c.Set(formTargetsKey, " "+sources) }
 
 // Site draws pages.
 type Site struct {
@@ -34,6 +38,8 @@ type Site struct {
 	SecretKey models.SecretKey
 	Clock     models.Clock
 	Logger    *slog.Logger
+	// IsTestMode says that payments are taken with a test key.
+	TakesPayments, IsTestMode bool
 
 	brand atomic.Pointer[brandFiles]
 }
@@ -45,6 +51,7 @@ func (s *Site) Frame(c echo.Context) ui.Frame {
 	frame := ui.Frame{
 		Product: version.Title(), Unit: ui.Unit(brand.CreditWord), SupportURL: brand.SupportURL, TermsURL: brand.TermsURL,
 		CanSignUp: !version.SignUp.IsByInvitation(), Path: c.Request().URL.Path, CSRFToken: s.csrfToken(visit), Notice: visit.flash.Notice,
+		Warning: visit.flash.Warning, Banners: visit.banners, TakesPayments: s.TakesPayments, IsTestMode: s.IsTestMode,
 		Assets: ui.Assets{
 			Style: s.Files.Style.Path(), Script: s.Files.Script.Path(), Icon: s.Files.Icon.Path(), Accent: files.accent.Path(), Logo: files.logo.Path(),
 		},
@@ -104,7 +111,8 @@ func Redirect(c echo.Context, path string) error {
 func Protect(c echo.Context) {
 	header := c.Response().Header()
 	logoOrigin, _ := c.Get(logoOriginKey).(string)
-	header.Set("Content-Security-Policy", contentSecurityPolicy+logoOrigin)
+	formTargets, _ := c.Get(formTargetsKey).(string)
+	header.Set("Content-Security-Policy", fmt.Sprintf(contentSecurityPolicy, formTargets, logoOrigin))
 	header.Set("X-Content-Type-Options", "nosniff")
 	header.Set("X-Frame-Options", "DENY")
 	// A link's token is in its address, and the upstream shares our origin.

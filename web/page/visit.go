@@ -8,6 +8,7 @@ import (
 
 	"farebox/billing/accounts"
 	"farebox/models"
+	"farebox/views/ui"
 )
 
 const (
@@ -26,6 +27,7 @@ type visit struct {
 	// memberships and account are set on the dashboard. The account is zero for a user who has none.
 	memberships []accounts.Membership
 	account     accounts.Membership
+	banners     []ui.Banner
 }
 
 func visitOf(c echo.Context) visit {
@@ -47,6 +49,13 @@ func Seat(c echo.Context, memberships []accounts.Membership, account accounts.Me
 	seated := visitOf(c)
 	seated.memberships, seated.account = memberships, account
 	c.Set(visitKey, seated)
+}
+
+// Warn puts a banner above whichever page is drawn.
+func Warn(c echo.Context, banner ui.Banner) {
+	warned := visitOf(c)
+	warned.banners = append(warned.banners, banner)
+	c.Set(visitKey, warned)
 }
 
 // Account is the one that a dashboard request is about, with the user's role in it.

@@ -52,6 +52,20 @@ func (p Portal) drawBilling(c echo.Context, status int, refused ui.Refused) erro
 		Account: statement.Account(account), Plan: p.planOf(account), Refused: refused, CanSpend: accounts.Spend.Allows(page.Account(c).Role),
 		Total: report.Total, Operations: report.Operations,
 	}
+	if shown.Subscription, shown.OverageOwed, err = p.subscriptionOf(c, account); err != nil {
+		return err
+	}
+	if shown.Subscription != nil && shown.Subscription.IsBought {
+		shown.Plan.Price = shown.Subscription.Price
+	}
+	if shown.Payments, _, err = p.paymentRows(c, models.PageRequest{Limit: recentEntries}); err != nil {
+		return err
+	}
+	overage, err := p.History.Overage(c.Request().Context(), account)
+	if err != nil {
+		return err
+	}
+	shown.OverageCost = p.money(overage)
 	for _, day := range report.Periods {
 		shown.Days = append(shown.Days, views.Day{Start: day.Start, Credits: day.Credits, Calls: day.Calls})
 	}
@@ -61,7 +75,7 @@ func (p Portal) drawBilling(c echo.Context, status int, refused ui.Refused) erro
 // planOf is the account's plan, with what an admin has set for it alone.
 func (p Portal) planOf(account accounts.Summary) views.Plan {
 	api, book := p.Catalogs.Current().Catalog, account.Book
-	shown := views.Plan{Title: book.Plan, HasAccess: true, IsMetered: isMetered(api), HasOthers: len(api.Plans) > 1, SellsTopUps: account.CreditPriceIn(api).IsPositive()}
+	shown := views.Plan{Title: book.Plan, HasAccess: true, IsMetered: api.IsMetered(), HasOthers: len(api.Plans) > 1, SellsTopUps: account.CreditPriceIn(api).IsPositive()}
 	plan := api.Plan(book.Plan)
 	if plan == nil { // this node's next poll brings the catalog that has it
 		return shown
@@ -78,7 +92,7 @@ func (p Portal) planOf(account accounts.Summary) views.Plan {
 	}
 	if plan.OveragePrice.IsPositive() {
 		shown.Overage = &views.Overage{
-			IsOn: book.OverageEnabled, Cap: book.OverageLimit(), HasOwnCap: book.OverageCap != ledger.DefaultOverageCap, Price: ui.Money(plan.OveragePrice, api.Currency),
+			IsOn: book.OverageEnabled, IsBarred: book.OverageBarred, Cap: book.OverageLimit(), HasOwnCap: book.OverageCap != ledger.DefaultOverageCap, Price: ui.Money(plan.OveragePrice, api.Currency),
 			MostCost: ui.Money(plan.OveragePrice.Mul(decimal.NewFromInt(book.OverageLimit())).Round(2), api.Currency),
 		}
 	}

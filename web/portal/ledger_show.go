@@ -22,7 +22,8 @@ func entryKinds() []ui.Option {
 	return []ui.Option{
 		kind(models.EntryCharge, "Charges"), kind(models.EntryRefund, "Refunds"), kind(models.EntryGrant, "Monthly grants"),
 		kind(models.EntryPlanChange, "Plan changes"), kind(models.EntryAdjustment, "Adjustments"), kind(models.EntryExpiry, "Expiries"),
-		kind(models.EntryTopUp, "Top-ups"), kind(models.EntryReversal, "Reversed payments"), kind(models.EntryRepayment, "Repaid debts"),
+		kind(models.EntryTopUp, "Top-ups"), kind(models.EntryReversal, "Reversed payments"), kind(models.EntryRestoration, "Undone reversals"),
+		kind(models.EntryRepayment, "Repaid debts"),
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
-	"farebox/billing/catalog"
 	"farebox/billing/usage"
 	"farebox/models"
 	"farebox/views"
@@ -77,8 +76,4 @@ func (p Portal) firstCall(c echo.Context, account accounts.Summary) (*views.Firs
 
 func (p Portal) firstCurl(key string) string {
 	return describe.Example(describe.FirstOperation(p.Catalogs.Current().Catalog)).Curl(p.APIURL, key)
-}
-
-func isMetered(api *catalog.Catalog) bool {
-	return slices.ContainsFunc(api.Operations, func(operation *catalog.Operation) bool { return !operation.IsFree() })
 }

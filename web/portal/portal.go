@@ -7,6 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
+	"farebox/billing/payments"
 	"farebox/web/export"
 	"farebox/web/gateway"
 	"farebox/web/page"
@@ -27,13 +28,15 @@ type Portal struct {
 	Site    *page.Site
 	Users   *accounts.Authenticator
 	Gateway *gateway.Gateway
+	// Payments is nil without Stripe.
+	Payments *payments.Service
 	// APIURL is where the samples send their calls.
 	APIURL *url.URL
 }
 
 // Mount registers the pages on the group at /dashboard, which must require a user.
 func (p Portal) Mount(dashboard *echo.Group) {
-	dashboard.Use(p.seat)
+	dashboard.Use(p.seat, p.notePayments)
 	p.mountAccountPages(dashboard)
 	p.mountUserPages(dashboard)
 }
@@ -72,7 +75,16 @@ func (p Portal) mountAccountPages(dashboard *echo.Group) {
 
 	show("/billing", p.showBilling, accounts.See)
 	act("/billing", p.changeOverage, accounts.Spend)
+	form("/billing/plan", p.withStripe(p.previewPlan), p.withStripe(p.changePlan), accounts.Spend)
+	form("/billing/cancel", p.withStripe(p.askToCancel), p.withStripe(p.cancel), accounts.Spend)
+	act("/billing/portal", p.withStripe(p.openPortal), accounts.Spend)
+	show("/billing/return", p.withStripe(p.returnFromStripe), accounts.Spend)
+	show("/billing/payments", p.listPayments, accounts.See)
+	show("/billing/payments/:id", p.showPayment, accounts.See)
 	show("/topup", p.showTopUp, accounts.See)
+	act("/topup", p.withStripe(p.buyTopUp), accounts.Spend)
+	act("/topup/automatic", p.withStripe(p.changeAutoTopUp), accounts.Spend)
+	act("/topup/promo", p.redeem, accounts.Spend)
 
 	act("/team/invitations", p.invite, accounts.ManageTeam)
 	act("/team/invitations/:id/withdraw", p.withdrawInvitation, accounts.ManageTeam)

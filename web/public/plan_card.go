@@ -46,6 +46,8 @@ func planAction(frame ui.Frame, plan *catalog.Plan) ui.Link {
 		}
 	case plan.Default || plan.Custom:
 		link.Label = "Go to billing"
+	case frame.TakesPayments && plan.IsSold():
+		link.URL = views.PlanPath(plan.Name, 0)
 	}
 	return link
 }

@@ -87,6 +87,8 @@ func EntryTitle(api *catalog.Catalog, entry models.Entry) string {
 		return "Top-up"
 	case models.EntryReversal:
 		return "Payment reversed"
+	case models.EntryRestoration:
+		return "Reversal undone"
 	case models.EntryRepayment:
 		return "Debt repaid"
 	}
@@ -101,6 +103,8 @@ func causeOf(entry models.Entry) string {
 	switch {
 	case !entry.RequestID.IsZero():
 		return views.RequestPath(entry.RequestID.String())
+	case entry.PaymentID != "":
+		return views.PaymentPath(entry.PaymentID)
 	case entry.Kind == models.EntryAdjustment, isAdjustmentsEnd(entry):
 		return ""
 	default:

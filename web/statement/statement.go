@@ -8,6 +8,7 @@ import (
 	"farebox/billing/accounts"
 	"farebox/billing/catalog/versions"
 	"farebox/billing/ledger"
+	"farebox/billing/payments"
 	"farebox/billing/usage"
 	"farebox/models"
 	"farebox/views"
@@ -19,6 +20,7 @@ const maxGrantRows = 25
 type Reader struct {
 	Accounts *accounts.Service
 	Usage    *usage.Service
+	History  payments.History
 	Catalogs *versions.Store
 	Clock    models.Clock
 	// LogRetention is how long the request log's rows are kept, at least.

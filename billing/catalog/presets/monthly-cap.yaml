@@ -7,6 +7,9 @@ brand:
   credit_word: request
 
 # The prices are examples.
+payments:
+  cancel: at_once # unsubscribing ends access there and then, with no refund
+
 plans:
   none:
     title: No subscription

@@ -78,7 +78,7 @@ func Open(ctx context.Context, config DataConfig) (_ *Data, err error) {
 	}
 	d.Catalogs = versions.NewStore(d.DB)
 	d.Ledger = ledger.New(d.DB, d.Catalogs)
-	d.Keyring = accounts.NewKeyring(d.DB)
+	d.Keyring = accounts.NewKeyring(d.DB, d.Ledger)
 	d.Accounts = accounts.NewService(d.DB, d.Ledger, d.Catalogs, d.Keyring)
 	d.Usage = usage.NewService(d.DB, d.Accounts)
 	return d, nil

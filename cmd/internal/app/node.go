@@ -15,6 +15,7 @@ import (
 	"farebox/billing/catalog/versions"
 	"farebox/billing/ledger"
 	"farebox/billing/notify"
+	"farebox/billing/payments"
 	"farebox/billing/scheduler"
 	"farebox/billing/usage"
 	"farebox/web"
@@ -47,7 +48,8 @@ type NodeConfig struct {
 	RedisURL  string
 	CacheSize int64
 
-	// SMTP and Provider are nil if there is none.
+	// Stripe, SMTP and Provider are nil if there is none.
+	Stripe   *payments.Settings
 	SMTP     *notify.SMTP
 	Provider *auth.Provider
 
@@ -64,6 +66,8 @@ type Node struct {
 	// Failed gets an error if the node can no longer accept connections.
 	Failed  <-chan error
 	Handler *web.Handler
+	// Payments is nil without Stripe.
+	Payments *payments.Service
 
 	logger    *slog.Logger
 	server    *http.Server
@@ -89,6 +93,9 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	if n.Welcome, err = d.prepare(ctx, config); err != nil {
 		return nil, err
 	}
+	if n.Payments, err = d.openPayments(ctx, config.Stripe, secretKey, n.PublicURL); err != nil {
+		return nil, err
+	}
 	if n.shared, err = openShared(ctx, config, secretKey, n.logger); err != nil {
 		return nil, err
 	}
@@ -97,7 +104,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	}
 	n.scheduler, err = scheduler.Start(scheduler.Config{
 		DB: d.DB, Ledger: d.Ledger, Accounts: d.Accounts, Usage: d.Usage, Logger: n.logger, LogRetention: config.LogRetention,
-		Mailer: notify.Mailer{SMTP: config.SMTP, Accounts: d.Accounts, Catalogs: d.Catalogs, PublicURL: n.PublicURL},
+		Payments: n.Payments, Mailer: notify.Mailer{SMTP: config.SMTP, Accounts: d.Accounts, Catalogs: d.Catalogs, PublicURL: n.PublicURL},
 	})
 	if err != nil {
 		return nil, errors.Join(err, n.builtIn.close(), n.shared.close())
@@ -119,7 +126,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 		DB: d.DB, Accounts: d.Accounts, Usage: d.Usage, Catalogs: d.Catalogs, Gateway: n.gateway, Logger: n.logger, LogRetention: config.LogRetention,
 		PublicURL: n.PublicURL, APIURL: n.APIURL, APIHost: config.APIHost, Proxies: config.Proxies,
 		AdminToken: config.AdminToken, SecretKey: secretKey, IsStopping: n.stopping.Load, Redis: n.shared.link,
-		CanMail: config.SMTP != nil, Provider: config.Provider,
+		CanMail: config.SMTP != nil, Provider: config.Provider, Payments: n.Payments,
 	})
 	n.server = newServer(n.logger, n.Handler)
 	failed := make(chan error, 1)

@@ -28,6 +28,7 @@ func TestTheOverageSwitchAndCapRuleTheGateway(t *testing.T) {
 	s.Call(key, render).Expect(t, http.StatusPaymentRequired)
 	apptest.Contains(t, set("overage_enabled", "on", "overage_cap", "2.5").Expect(t, 400).Body, "Give a whole number", `value="2.5"`, "checked")
 	set("overage_enabled", "on", "overage_cap", "-1").Expect(t, http.StatusBadRequest)
+	apptest.Contains(t, set("overage_enabled", "on", "overage_cap", "20,001").Expect(t, 400).Body, "at most 20000")
 	apptest.Contains(t, bob.follow(set("overage_enabled", "on", "overage_cap", "22", "plan", "free")), "up to 22 credits", "now run as overage", "Pro plan")
 	for _, status := range []int{200, 200, 402} {
 		s.Call(key, render).Expect(t, status)
@@ -35,13 +36,13 @@ func TestTheOverageSwitchAndCapRuleTheGateway(t *testing.T) {
 	s.Call(key, search).Expect(t, http.StatusOK)
 	s.Log(id, 5)
 	apptest.Equal(t, "the admin API", s.Account(id).Credits, apptest.Credits{Used: 22, Limit: 2000, Overage: 22})
-	apptest.Contains(t, textOf(bob.page(billingPage)), "Remaining 0", "Used 22", "Allowance 2,000", "Overage 22", "22 credits for 5 calls", "render 20 4 2", "search 2 1 0")
+	apptest.Contains(t, textOf(bob.page(billingPage)), "Remaining 0", "Used 22", "Allowance 2,000", "Overage 22", "22 credits, costing $0.22", "22 credits for 5 calls", "render 20 4 2", "search 2 1 0")
 }
 
 func TestTopUpsAreQuotedAtTheAccountsOwnPrice(t *testing.T) {
 	s := startSite(t, teamCatalog)
 	bob := s.signUp(bobEmail)
-	apptest.Contains(t, textOf(bob.page(topUpPage+"?amount=1,250.51")), "costs $0.02.", "$10.00 500", "$1,250.51 buys 62,525 credits.", "ask the operator of Acme", bob.accountID())
+	apptest.Contains(t, textOf(bob.page(topUpPage+"?amount=1,250.51")), "costs $0.02.", "$10.00 500", "$1,250.50 buys 62,525 credits.", "ask the operator of Acme", bob.accountID())
 	s.Patch(bob.accountID(), `{"credit_price":"0.003"}`)
 	apptest.Contains(t, textOf(bob.page(topUpPage)), "costs $0.003, a price that was set for this account", "$10.00 3,333")
 	for _, amount := range []string{"1,50", "-5", "1e9", "0.001", "99999999999"} {

@@ -58,6 +58,11 @@ func TestOnlyAnAddressThatBothSidesVerifiedJoinsAUser(t *testing.T) {
 	apptest.Equal(t, "users", node.Count("SELECT count(*) FROM users"), 1)
 	apptest.Equal(t, "the account", idp.signIn(node, 303, verified("1", adminEmail)).accountID(), admin.accountID())
 
+	// A reset cuts off an identity that has left the address.
+	adminPage := "/admin/users/" + userID(t, node, adminEmail)
+	newVisitor(t, node).join(admin.copyLink(adminPage, adminPage+"/reset-link"))
+	idp.signIn(node, 303, verified("1", "elsewhere@example.com")).Do("GET /admin", "").Expect(t, http.StatusForbidden)
+
 	squatter := newVisitor(t, node)
 	squatter.submit("/signup", "/signup", "email", bobEmail, "password", password).Expect(t, 303)
 	if idp.signIn(node, 303, verified("2", bobEmail)).accountID() == squatter.accountID() {
