@@ -47,9 +47,13 @@ func (t *turn) followRenewal(invoice *stripe.Invoice, isCollected bool) error {
 		return nil
 	}
 	if invoice.Status == stripe.InvoiceStatusOpen && t.boughtNothing(renewal) {
+		// First, or the void invoice would hide that the grace ran out.
+		if err := t.write(t.applyPlan, renewal); err != nil {
+			return err
+		}
 		voided, err := t.api.Invoices.VoidInvoice(invoice.ID, &stripe.InvoiceVoidInvoiceParams{Params: within(t.ctx)})
 		if invoice = voided; err != nil {
-			return errors.Join(failed("void an invoice", err), t.note(renewal))
+			return failed("void an invoice", err)
 		}
 	}
 	return t.write(func(c change) error {
