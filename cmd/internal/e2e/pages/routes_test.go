@@ -8,8 +8,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"farebox/billing/accounts"
+	"farebox/billing/payments/fakestripe"
 	"farebox/cmd/internal/app"
 	"farebox/cmd/internal/apptest"
 	"farebox/models"
@@ -55,6 +57,7 @@ func routeTable() []routeRow {
 		{"GET /", everyone(303)},
 		{"GET /pricing", everyone(200)},
 		{"GET /docs", everyone(200)},
+		{"POST /stripe/webhook", everyone(400)},
 
 		{"GET /login", split(200, 303)},
 		{"POST /login", everyone(401)},
@@ -94,7 +97,18 @@ func routeTable() []routeRow {
 		{"POST /dashboard/playground", roles(200, 200, 403, 403)},
 		{"GET /dashboard/billing", members(200)},
 		{"POST /dashboard/billing", roles(303, 403, 403, 303)},
+		{"GET /dashboard/billing/plan", roles(200, 403, 403, 200)},
+		{"POST /dashboard/billing/plan", roles(303, 403, 403, 303)},
+		{"GET /dashboard/billing/cancel", roles(303, 403, 403, 303)},
+		{"POST /dashboard/billing/cancel", roles(409, 403, 403, 409)},
+		{"POST /dashboard/billing/portal", roles(303, 403, 403, 303)},
+		{"GET /dashboard/billing/return", roles(303, 403, 403, 303)},
+		{"GET /dashboard/billing/payments", members(200)},
+		{"GET /dashboard/billing/payments/:id", members(200)},
 		{"GET /dashboard/topup", members(200)},
+		{"POST /dashboard/topup", roles(303, 403, 403, 303)},
+		{"POST /dashboard/topup/automatic", roles(303, 403, 403, 303)},
+		{"POST /dashboard/topup/promo", roles(400, 403, 403, 400)},
 
 		{"GET /dashboard/team", members(200)},
 		{"POST /dashboard/team", signedIn(303)},
@@ -197,10 +211,11 @@ type walker struct {
 }
 
 func newRouteWalk(t *testing.T) *routeWalk {
-	mail, idp := apptest.NewMailbox(t, "smtp"), newProvider(t)
+	mail, idp, stripe := apptest.NewMailbox(t, "smtp"), newProvider(t), apptest.NewStripe(t, time.Now, fakestripe.Config{})
 	w := &routeWalk{t: t, Node: apptest.Start(t, apptest.Options{Catalog: teamCatalog, Configure: func(config *app.NodeConfig) {
 		mail.Configure(config)
 		idp.configure(config)
+		stripe.Configure(config)
 	}})}
 	admin := firstAdmin(t, w.Node)
 	for i, name := range []string{"visitor", "key", "owner", "manager", "developer", "billing", "outsider", "removed", "admin"} {
@@ -224,7 +239,7 @@ func newRouteWalk(t *testing.T) *routeWalk {
 }
 
 func (w *routeWalk) reset() {
-	t, id := w.t, apptest.Decode[apptest.Account](w.t, w.Admin("POST /accounts", `{"name":"Acme Labs","kind":"organization","plan":"pro"}`)).ID
+	t, id := w.t, apptest.Decode[apptest.Account](w.t, w.Admin("POST /accounts", `{"name":"Acme Labs","kind":"organization"}`)).ID
 	account, _ := models.ParseID(id)
 	apptest.Must(w.Data.DB.Pool.Exec(t.Context(), `INSERT INTO members SELECT $1, users.id, role, now() FROM users JOIN (VALUES ('owner', 'owner'),
 		('manager', 'manager'), ('developer', 'developer'), ('billing', 'billing'), ('removed', 'manager'), ('colleague', 'developer')) AS v (name, role)
@@ -234,7 +249,11 @@ func (w *routeWalk) reset() {
 	apptest.Check(t, w.Data.Accounts.Invite(t.Context(), owner, account, "invited@example.com", models.Developer))
 	key := apptest.Must(w.Data.Accounts.CreateKey(t.Context(), owner, account, accounts.NewKey{Name: "The owner's"}))(t)
 	invitation, colleague := idOf(t, w.Node, "SELECT id FROM invitations WHERE account_id = $1", account), userID(t, w.Node, "colleague@example.com")
+	payment := models.Payment{ID: models.NewID(w.Clock.Now()), AccountID: account, Kind: models.PayTopUp, Status: models.PaymentFailed}
+	apptest.Check(t, w.Data.DB.Read(t.Context()).Create(&models.Customer{AccountID: account}).Error)
+	apptest.Check(t, w.Data.DB.Read(t.Context()).Create(&payment).Error)
 	w.key, w.ids = key.Secret, map[string]string{
+		"payments": payment.ID.String(),
 		"accounts": id, "keys": key.ID.String(), "invitations": invitation, "offers": invitation, "members": colleague, "users": colleague,
 		"logs": w.Call(key.Secret, search).Expect(t, http.StatusOK).Header.Get("X-Request-Id"),
 	}
@@ -252,12 +271,13 @@ func (w *routeWalk) check(method, pattern string, who, want int) {
 	if method == http.MethodPost {
 		form = with(form, "csrf_token", person.open, "account", w.ids["accounts"], "name", "Acme Labs", "email", fmt.Sprint(w.sent, "@example.com"),
 			"password", newPassword, "current_password", "a guess", "role", "manager", "overlap", "1h", "intent", "begin", "answer", "accept",
-			"key", w.ids["keys"], "method", "GET", "target", "/v1/search", "credits", "7", "reason", "Goodwill", "personal", "on")
+			"key", w.ids["keys"], "method", "GET", "target", "/v1/search", "credits", "7", "reason", "Goodwill", "personal", "on",
+			"plan", "pro", "now", "4900", "monthly", "4900", "amount", "10", "threshold", "1", "monthly_cap", "10")
 		if strings.HasPrefix(path, "/dashboard") || strings.HasPrefix(path, "/admin") || path == signOut {
 			form.Set("csrf_token", person.inner)
 		}
 	} else {
-		path += "?account=" + w.ids["accounts"]
+		path += "?plan=pro&account=" + w.ids["accounts"]
 	}
 	if person.name == "key" {
 		headers = append(headers, "Authorization", "Bearer "+w.key, "X-Api-Key", w.key)
