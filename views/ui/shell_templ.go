@@ -125,7 +125,7 @@ func document(frame Frame, title string) templ.Component {
 			return templ_7745c5c3_Err
 		}
 		if frame.IsTestMode {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "<p class=\"test-mode warn\">Test mode: payments here move no real money.</p>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 10, "<p class=\"test-mode warn\">Test mode: no real money moves.</p>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

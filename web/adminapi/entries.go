@@ -28,6 +28,7 @@ type entryJSON struct {
 	CatalogVersion *int32              `json:"catalog_version"`
 	Actor          *string             `json:"actor"`
 	Reason         *string             `json:"reason"`
+	PaymentID      *string             `json:"payment_id"`
 	CreatedAt      time.Time           `json:"created_at"`
 }
 
@@ -45,7 +46,7 @@ func renderEntry(e models.Entry) entryJSON {
 		ID: fmt.Sprintf("%s-%d", e.AccountID, e.Number), Number: e.Number, Kind: e.Kind, Credits: e.Credits,
 		BalanceAfter: e.BalanceAfter, Grants: moves, Overage: e.Overage, OveragePrice: e.OveragePrice, Shortfall: e.Shortfall,
 		RequestID: orNull(e.RequestID), KeyID: orNull(e.KeyID), Operation: orNull(e.Operation),
-		CatalogVersion: orNull(e.CatalogVersion), Actor: orNull(e.Actor), Reason: orNull(e.Reason), CreatedAt: e.CreatedAt.UTC(),
+		CatalogVersion: orNull(e.CatalogVersion), Actor: orNull(e.Actor), Reason: orNull(e.Reason), PaymentID: orNull(e.PaymentID), CreatedAt: e.CreatedAt.UTC(),
 	}
 }
 
