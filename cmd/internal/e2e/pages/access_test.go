@@ -12,6 +12,7 @@ import (
 )
 
 func TestAnOddAddressOrTheAdminTokenOpensNothing(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	admin := firstAdmin(t, node)
 	for path, status := range map[string]int{
@@ -24,6 +25,7 @@ func TestAnOddAddressOrTheAdminTokenOpensNothing(t *testing.T) {
 }
 
 func TestAFormThatWeDidNotDrawChangesNothing(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	admin, guest, other := firstAdmin(t, node), newVisitor(t, node), newVisitor(t, node)
 	account, link := admin.accountID(), invite(t, node, "bob@example.com")
@@ -58,6 +60,7 @@ func TestAFormThatWeDidNotDrawChangesNothing(t *testing.T) {
 }
 
 func TestEveryPageCarriesItsGuards(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	admin := firstAdmin(t, node)
 	for path, status := range map[string]int{
@@ -78,6 +81,7 @@ func TestEveryPageCarriesItsGuards(t *testing.T) {
 }
 
 func TestCookiesSuitThePublicURL(t *testing.T) {
+	t.Parallel()
 	for scheme, want := range map[string]string{
 		"http":  `^farebox_\w+=\w+; Path=/; HttpOnly; SameSite=Lax$`,
 		"https": `^__Host-farebox_\w+=\w+; Path=/; HttpOnly; Secure; SameSite=Lax$`,
@@ -92,6 +96,7 @@ func TestCookiesSuitThePublicURL(t *testing.T) {
 }
 
 func TestAFailedPageShowsItsRequestIDAndLogsTheCause(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	link := firstLink(t, node)
 	apptest.Must(node.Data.DB.Pool.Exec(t.Context(), "ALTER TABLE users RENAME TO gone"))(t)

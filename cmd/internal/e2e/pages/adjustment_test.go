@@ -9,6 +9,7 @@ import (
 )
 
 func TestAnAdjustmentSentTwiceActsOnce(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Clock: apptest.ClockAt("2031-03-09T12:00:00Z")})
 	admin := firstAdmin(t, node)
 	customer, id := newUser(t, node, "bob@example.com")
@@ -33,6 +34,7 @@ func TestAnAdjustmentSentTwiceActsOnce(t *testing.T) {
 }
 
 func TestABadAdjustmentIsExplainedBesideItsField(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	admin := firstAdmin(t, node)
 	id := admin.accountID()

@@ -15,6 +15,7 @@ const (
 )
 
 func TestTheOverageSwitchAndCapRuleTheGateway(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog+"brand: {support_url: 'mailto:help@example.com'}")
 	bob := s.signUp(bobEmail)
 	id, key := bob.accountID(), bob.createKey("Server")
@@ -40,6 +41,7 @@ func TestTheOverageSwitchAndCapRuleTheGateway(t *testing.T) {
 }
 
 func TestTopUpsAreQuotedAtTheAccountsOwnPrice(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	bob := s.signUp(bobEmail)
 	apptest.Contains(t, textOf(bob.page(topUpPage+"?amount=1,250.51")), "costs $0.02.", "$10.00 500", "$1,250.50 buys 62,525 credits.", "ask the operator of Acme", bob.accountID())
@@ -51,6 +53,7 @@ func TestTopUpsAreQuotedAtTheAccountsOwnPrice(t *testing.T) {
 }
 
 func TestTheOverviewSaysWhenTheBalanceRunsOut(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	bob := s.signUp(bobEmail)
 	key := bob.createKey("Server")

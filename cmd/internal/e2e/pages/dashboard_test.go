@@ -18,6 +18,7 @@ operations:
 `
 
 func TestAKeyIsShownOnceAndMadeOnce(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	admin := firstAdmin(t, node)
 	form := admin.form(keysPage, keysPage, "name", "Server")
@@ -36,6 +37,7 @@ func TestAKeyIsShownOnceAndMadeOnce(t *testing.T) {
 }
 
 func TestAFormActsOnTheAccountThatItWasDrawnFor(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	admin := firstAdmin(t, node)
 	form := admin.form(keysPage, keysPage, "name", "Late")
@@ -47,6 +49,7 @@ func TestAFormActsOnTheAccountThatItWasDrawnFor(t *testing.T) {
 }
 
 func TestThePagesExplainEveryCredit(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Catalog: meteredCatalog, Clock: apptest.ClockAt("2031-03-09T12:00:00Z")})
 	admin := firstAdmin(t, node)
 	apptest.Contains(t, textOf(admin.page("/dashboard")), "Remaining 1,500", "1 Apr 2031, 00:00 UTC", "Make your first call",
@@ -75,6 +78,7 @@ func TestThePagesExplainEveryCredit(t *testing.T) {
 }
 
 func TestPagingShowsEveryRowOnce(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	admin := firstAdmin(t, node)
 	account := admin.accountID()
@@ -106,6 +110,7 @@ func TestPagingShowsEveryRowOnce(t *testing.T) {
 }
 
 func TestWhatPeopleTypeStaysText(t *testing.T) {
+	t.Parallel()
 	const typed = `"><script>alert(1)</script>`
 	node := apptest.Start(t, apptest.Options{Catalog: meteredCatalog})
 	admin, link := newVisitor(t, node), firstLink(t, node)

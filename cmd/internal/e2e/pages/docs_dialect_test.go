@@ -74,6 +74,7 @@ func (r refusedCalls) untilRefused(key string) (answer apptest.Answer) {
 }
 
 func TestTheDocsGiveTheHeadersAndErrorsThatTheGatewaySends(t *testing.T) {
+	t.Parallel()
 	for _, name := range append(catalog.PresetNames(), "sample") {
 		t.Run(name, func(t *testing.T) {
 			source, err := catalog.Preset(name, "")
@@ -137,6 +138,7 @@ func TestTheDocsGiveTheHeadersAndErrorsThatTheGatewaySends(t *testing.T) {
 }
 
 func TestTheDocsFollowARenamedHeaderAndAChangedStatus(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Catalog: catalogOfOperations(1) + `
 dialect:
   default_headers: false

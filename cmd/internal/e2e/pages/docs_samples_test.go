@@ -39,6 +39,7 @@ func runSample(t *testing.T, language, code, key string) string {
 }
 
 func TestEveryOperationsSampleReachesIt(t *testing.T) {
+	t.Parallel()
 	for _, name := range catalog.PresetNames() {
 		t.Run(name, func(t *testing.T) {
 			node, api := startOnPreset(t, name)
@@ -60,6 +61,7 @@ func TestEveryOperationsSampleReachesIt(t *testing.T) {
 }
 
 func TestTheSampleAPIAnswersItsOwnDocs(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	docs, customer := newVisitor(t, node).page("/docs"), node.NewCustomer("")
 	for _, id := range []string{"first-call", "sample-character", "sample-search", "retry", "retry"} {
@@ -87,6 +89,7 @@ operations:
 `
 
 func TestEachLanguageSendsExactlyTheCatalogsExample(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Catalog: awkwardCatalog})
 	docs, customer := newVisitor(t, node).page("/docs"), node.NewCustomer("")
 	type echo struct {

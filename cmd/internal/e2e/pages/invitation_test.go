@@ -15,6 +15,7 @@ import (
 )
 
 func TestOnlyOneFirstAdminIsEverMade(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	inviteFirst := func() string {
 		return apptest.Must(node.Data.Accounts.InviteFirstAdmin(t.Context(), app.Operator()))(t)
@@ -37,6 +38,7 @@ func TestOnlyOneFirstAdminIsEverMade(t *testing.T) {
 }
 
 func TestAMistakeDoesNotUseALinkUp(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	guest, link := newVisitor(t, node), firstLink(t, node)
 	form := guest.form(link, link, "email", adminEmail, "name", "Ada", "password", password)
@@ -58,6 +60,7 @@ func TestAMistakeDoesNotUseALinkUp(t *testing.T) {
 }
 
 func TestALinkEndsAfterADayOrWithTheNextOne(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	guest, replaced, link := newVisitor(t, node), invite(t, node, adminEmail), invite(t, node, adminEmail)
 	guest.Do("GET "+replaced, "").Expect(t, http.StatusNotFound)
@@ -69,6 +72,7 @@ func TestALinkEndsAfterADayOrWithTheNextOne(t *testing.T) {
 }
 
 func TestANewLinkLetsALockedOutAdminBackIn(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Configure: trustLoopback(t)})
 	lost, guest := firstAdmin(t, node), newVisitor(t, node)
 	for range 10 {
@@ -87,6 +91,7 @@ func TestANewLinkLetsALockedOutAdminBackIn(t *testing.T) {
 }
 
 func TestOnlyAnAdminInvites(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	user := accounts.Actor{User: &models.User{Email: "eve@example.com"}, Channel: models.ByPage}
 	_, err := node.Data.Accounts.InviteAdmin(t.Context(), user, "eve@example.com")

@@ -11,6 +11,7 @@ import (
 )
 
 func TestFromTheInvitationToAChargedCallInABrowser(t *testing.T) {
+	t.Parallel()
 	for _, test := range []struct {
 		name, host string
 		script     bool

@@ -24,6 +24,7 @@ func (s site) newestKey(user visitor, answer apptest.Answer) (key, page string) 
 }
 
 func TestEveryKeyOptionWorksFromTheForm(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	bob := s.signUp(bobEmail)
 	for field, value := range map[string]string{
@@ -49,6 +50,7 @@ func TestEveryKeyOptionWorksFromTheForm(t *testing.T) {
 }
 
 func TestRotatingOverlapsAndResetsNoLimit(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, strings.Replace(teamCatalog, "credits: 100}", "credits: 100, max_keys: 1, limits: [{requests: 3, per: month}]}", 1))
 	bob := s.signUp(bobEmail)
 	old, oldPage := s.makeKey(bob, "operations", "search")
@@ -72,6 +74,7 @@ func TestRotatingOverlapsAndResetsNoLimit(t *testing.T) {
 }
 
 func TestACustomersOwnCapNeverLowersAPrice(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog+"  dear: {match: GET /v1/dear, reserve: 1, cost: 'response.status / 10'}\n")
 	bob := s.signUp(bobEmail)
 	key, _ := s.makeKey(bob, "daily_credit_cap", "1")
@@ -85,6 +88,7 @@ func TestACustomersOwnCapNeverLowersAPrice(t *testing.T) {
 }
 
 func TestADeveloperChangesAndUsesOnlyTheirOwnKeys(t *testing.T) {
+	t.Parallel()
 	f := startFirm(t)
 	developer := f.member[models.Developer]
 	_, others := f.makeKey(f.member[models.Owner], "name", "Production")
@@ -103,6 +107,7 @@ func TestADeveloperChangesAndUsesOnlyTheirOwnKeys(t *testing.T) {
 }
 
 func TestTheOperatorCanFollowARotatedKey(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	bob := s.signUp(bobEmail)
 	given := s.NewKey(bob.accountID(), `{"name":"Given"}`).ID

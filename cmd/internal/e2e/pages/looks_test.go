@@ -43,6 +43,7 @@ func (b browser) inspect(name string) {
 }
 
 func TestEveryPageFitsIsLabelledAndHasContrast(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Clock: apptest.ClockAt("2031-03-03T09:00:00Z")})
 	b := newBrowser(t, node, "127.0.0.1")
 	visit := func(name string, status int64, path string) {

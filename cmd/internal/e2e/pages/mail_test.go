@@ -16,6 +16,7 @@ func askToSignUp(t *testing.T, box *apptest.Mailbox, catalog string) *apptest.No
 }
 
 func TestMailIsEncryptedAsItsURLSays(t *testing.T) {
+	t.Parallel()
 	for _, test := range []struct {
 		scheme, query string
 		encrypted     bool
@@ -31,6 +32,7 @@ func TestMailIsEncryptedAsItsURLSays(t *testing.T) {
 }
 
 func TestAServerThatIsNotTrustedGetsNoMailAndTheLogNoPassword(t *testing.T) {
+	t.Parallel()
 	box := apptest.NewMailbox(t, "smtps")
 	box.Roots = nil
 	node := askToSignUp(t, box, teamCatalog)
@@ -40,6 +42,7 @@ func TestAServerThatIsNotTrustedGetsNoMailAndTheLogNoPassword(t *testing.T) {
 }
 
 func TestMailIsTriedAgainUnlessItsAddressIsRefusedForGood(t *testing.T) {
+	t.Parallel()
 	for code, want := range map[int]int{451: 1, 550: 0} {
 		box := apptest.NewMailbox(t, "smtp")
 		box.Refuse(code)
@@ -53,6 +56,7 @@ func TestMailIsTriedAgainUnlessItsAddressIsRefusedForGood(t *testing.T) {
 }
 
 func TestABadSMTPURLIsRefusedWithoutRepeatingIt(t *testing.T) {
+	t.Parallel()
 	for _, address := range []string{"mail.example.com", "smtp://u:s3cret/x@mail.example.com", "smtp://u:s3cret@h:99999", "http://u:s3cret@h", "smtp://u:s3cret@h?tls=no", "smtp://u:s3cret#@h"} {
 		if _, err := notify.ParseSMTP(address, "a@example.com"); err == nil || strings.Contains(err.Error(), "s3cret") {
 			t.Errorf("%s: %v", address, err)

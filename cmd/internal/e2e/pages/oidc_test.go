@@ -17,6 +17,7 @@ func startWithProvider(t *testing.T, catalog string) (*apptest.Node, *provider) 
 }
 
 func TestAProviderSignsUsersUpAndIn(t *testing.T) {
+	t.Parallel()
 	node, idp := startWithProvider(t, teamCatalog)
 	bob := idp.signIn(node, 303, verified("1", "Bob@Example.com"))
 	apptest.Contains(t, textOf(bob.page("/dashboard")), "Bob Stone, on the Free plan", "Remaining 100", bobEmail)
@@ -43,6 +44,7 @@ func TestAProviderSignsUsersUpAndIn(t *testing.T) {
 }
 
 func TestOnlyAnAddressThatBothSidesVerifiedJoinsAUser(t *testing.T) {
+	t.Parallel()
 	node, idp := startWithProvider(t, teamCatalog)
 	admin := firstAdmin(t, node)
 	for _, unverified := range []claims{
@@ -71,12 +73,14 @@ func TestOnlyAnAddressThatBothSidesVerifiedJoinsAUser(t *testing.T) {
 }
 
 func TestAProviderObeysTheSignUpRule(t *testing.T) {
+	t.Parallel()
 	node, idp := startWithProvider(t, teamCatalog+"signup: {domains: [corp.example]}")
 	idp.signIn(node, http.StatusForbidden, verified("1", bobEmail))
 	idp.signIn(node, http.StatusSeeOther, verified("2", "staff@corp.example")).page("/dashboard")
 }
 
 func TestATokenOrAReturnThatIsNotOursSignsNobodyIn(t *testing.T) {
+	t.Parallel()
 	node, idp := startWithProvider(t, teamCatalog)
 	for _, flaw := range []claims{{"nonce": "other"}, {"aud": "other"}, {"iss": "https://other.example"}, {"exp": 1}, {"sub": ""}} {
 		token := verified("1", bobEmail)

@@ -90,6 +90,7 @@ func (p sandpit) try(t *testing.T, status int, target string, fields ...string) 
 }
 
 func TestThePlaygroundMakesOneRealChargedCall(t *testing.T) {
+	t.Parallel()
 	p := startSandpit(t, nil)
 	form := p.form("/v1/echo?q=é b", "method", "PUT", "headers", "X-Note: hello\r\n\r\n", "body", "<script>\r\nit's</script>")
 	page := p.visitor.post(playgroundPage, form).Expect(t, http.StatusOK).Body
@@ -112,6 +113,7 @@ func TestThePlaygroundMakesOneRealChargedCall(t *testing.T) {
 }
 
 func TestThePlaygroundsPriceIsTheGatewaysAndCostsNothing(t *testing.T) {
+	t.Parallel()
 	p := startSandpit(t, nil)
 	for target, want := range map[string]string{
 		"/v1/echo":        "2 credits The price of echo.",
@@ -127,6 +129,7 @@ func TestThePlaygroundsPriceIsTheGatewaysAndCostsNothing(t *testing.T) {
 }
 
 func TestThePlaygroundGetsAroundNothing(t *testing.T) {
+	t.Parallel()
 	p := startSandpit(t, trustLoopback(t))
 	other := p.NewCustomer("")
 	p.try(t, http.StatusNotFound, "/v1/echo", "key", other.KeyID)
@@ -143,6 +146,7 @@ func TestThePlaygroundGetsAroundNothing(t *testing.T) {
 }
 
 func TestThePlaygroundShowsAStreamAsItArrives(t *testing.T) {
+	t.Parallel()
 	for ending, want := range map[string]string{"end": "Cost 5 credits", "break": "Cost 0 credits", "leave": ""} {
 		t.Run(ending, func(t *testing.T) {
 			p := startSandpit(t, nil)
@@ -172,6 +176,7 @@ func TestThePlaygroundShowsAStreamAsItArrives(t *testing.T) {
 }
 
 func TestThePlaygroundDescribesAnOperationAsTheDocsDo(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Catalog: teamCatalog + "  list: {match: GET /v1/list, cost: 1, description: 'Page with `<cursor>`.'}\n"})
 	user := firstAdmin(t, node)
 	user.createKey("Mine")

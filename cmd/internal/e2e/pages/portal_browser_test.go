@@ -27,6 +27,7 @@ func (s site) signUpIn(b browser, email string, look func(string)) {
 }
 
 func TestFromSignUpToAChargedCallInABrowserUnderEveryPreset(t *testing.T) {
+	t.Parallel()
 	for preset, test := range map[string]struct{ greeting, change, operation, cost string }{
 		"tiered-plans":   {"Remaining 10,000", `{"plan":"starter"}`, "chart", "20 credits"},
 		"reserve-refund": {"Remaining 50", "", "search", "2 credits"},
@@ -76,6 +77,7 @@ func TestFromSignUpToAChargedCallInABrowserUnderEveryPreset(t *testing.T) {
 }
 
 func TestEveryFormWorksInABrowser(t *testing.T) {
+	t.Parallel()
 	for _, script := range []bool{true, false} {
 		t.Run("script "+strconv.FormatBool(script), func(t *testing.T) {
 			s := startSite(t, teamCatalog+"  pages: {match: GET /v1/pages, cost: 'int(request.query.n ?? 1) * 3'}\n")
@@ -284,6 +286,7 @@ func (w formWalk) operator() {
 }
 
 func TestSigningUpInABrowserWithoutMailOrThroughAProvider(t *testing.T) {
+	t.Parallel()
 	node, idp := startWithProvider(t, teamCatalog+"brand: {terms_url: 'https://example.com/terms'}")
 	b := newBrowser(t, node, "127.0.0.1")
 	b.open(200, resetPage)

@@ -42,6 +42,7 @@ func sectionOf(t *testing.T, page, from, to string) string {
 }
 
 func TestPricingTellsEachPresetsTerms(t *testing.T) {
+	t.Parallel()
 	for name, test := range map[string]struct {
 		has, hasNot     []string
 		budget, outcome string
@@ -91,6 +92,7 @@ func TestPricingTellsEachPresetsTerms(t *testing.T) {
 }
 
 func TestTheCalculatorMindsAccessAndExplainsBadInput(t *testing.T) {
+	t.Parallel()
 	node, _ := startOnPreset(t, "tiered-plans")
 	for query, want := range map[string]string{
 		"users=1&operation1=chart&calls1=1":            "free",
@@ -125,6 +127,7 @@ func TestTheCalculatorMindsAccessAndExplainsBadInput(t *testing.T) {
 }
 
 func TestPlanButtonsAndTheBareAddressLeadEachReaderOn(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Catalog: catalogOfOperations(1)})
 	guest, user := newVisitor(t, node), firstAdmin(t, node)
 	plans := func(reader visitor) string {
@@ -143,6 +146,7 @@ func TestPlanButtonsAndTheBareAddressLeadEachReaderOn(t *testing.T) {
 }
 
 func TestThePublicPagesOutlastAFailingQuery(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	user := firstAdmin(t, node)
 	apptest.Must(node.Data.DB.Pool.Exec(t.Context(), "ALTER TABLE users RENAME TO gone"))(t)
@@ -151,6 +155,7 @@ func TestThePublicPagesOutlastAFailingQuery(t *testing.T) {
 }
 
 func TestAThousandOperationsAreAllListedAndSearched(t *testing.T) {
+	t.Parallel()
 	guest := newVisitor(t, apptest.Start(t, apptest.Options{Catalog: catalogOfOperations(1000)}))
 	for _, path := range []string{"/pricing", "/docs"} {
 		page := guest.page(path)
@@ -190,6 +195,7 @@ operations:
 `
 
 func TestPagesWearTheCatalogsBrand(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Catalog: brandedCatalog})
 	guest, user := newVisitor(t, node), firstAdmin(t, node)
 	for path, reader := range map[string]visitor{"/pricing": guest, "/docs": guest, "/login": guest, "/dashboard": user} {

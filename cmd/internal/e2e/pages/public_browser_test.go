@@ -18,6 +18,7 @@ func (b browser) countShown(selector string) int {
 }
 
 func TestThePublicPagesFitAndHaveContrastUnderEveryCatalog(t *testing.T) {
+	t.Parallel()
 	sources := map[string]string{"sample": string(catalog.Sample()), "branded": brandedCatalog, "many": catalogOfOperations(120)}
 	for _, name := range catalog.PresetNames() {
 		sources[name] = string(apptest.Must(catalog.Preset(name, ""))(t))
@@ -43,6 +44,7 @@ func TestThePublicPagesFitAndHaveContrastUnderEveryCatalog(t *testing.T) {
 }
 
 func TestThePublicFormsWorkWithAndWithoutScript(t *testing.T) {
+	t.Parallel()
 	for _, script := range []bool{true, false} {
 		t.Run(fmt.Sprint("script ", script), func(t *testing.T) {
 			node, _ := startOnPreset(t, "tiered-plans")
@@ -87,6 +89,7 @@ func TestThePublicFormsWorkWithAndWithoutScript(t *testing.T) {
 }
 
 func TestAThousandOperationsAreFilteredAsOneTypes(t *testing.T) {
+	t.Parallel()
 	b := newBrowser(t, apptest.Start(t, apptest.Options{Catalog: catalogOfOperations(1000)}), "127.0.0.1")
 	b.open(200, "/pricing")
 	b.submit(200, "operation1", "op1000", "calls1", "1", "users", "2")

@@ -32,6 +32,7 @@ func (r reporting) openBrowser(t *testing.T) browser {
 }
 
 func TestFromAChartToACallAndItsEntryWithoutScript(t *testing.T) {
+	t.Parallel()
 	r := startReporting(t)
 	charged, refused := r.call("GET /v1/render/a"), r.call("GET /v1/train")
 	r.call("GET /v1/search")
@@ -71,6 +72,7 @@ func TestFromAChartToACallAndItsEntryWithoutScript(t *testing.T) {
 }
 
 func TestTheReportsFitAreLabelledAndHaveContrast(t *testing.T) {
+	t.Parallel()
 	r := startReporting(t)
 	b := r.openBrowser(t)
 	visit := func(name string, status int64, path string) {
@@ -114,6 +116,7 @@ func TestTheReportsFitAreLabelledAndHaveContrast(t *testing.T) {
 }
 
 func TestTheReportsUseTheCatalogsWordForACredit(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Catalog: string(apptest.Must(catalog.Preset("monthly-cap", ""))(t)), Clock: apptest.ClockAt("2031-03-09T12:00:00Z")})
 	user, account := newUser(t, node, "grace@example.com")
 	r := reporting{node, user, account, node.NewKey(account, `{"name":"Server"}`)}

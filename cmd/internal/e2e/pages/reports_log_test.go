@@ -14,6 +14,7 @@ import (
 )
 
 func TestARequestsPageSaysWhyItCostWhatItDid(t *testing.T) {
+	t.Parallel()
 	r := startReporting(t)
 	refunded := r.call("GET /v1/render/a")
 	r.Refund(r.account, refunded).Expect(t, http.StatusCreated)
@@ -48,6 +49,7 @@ func TestARequestsPageSaysWhyItCostWhatItDid(t *testing.T) {
 }
 
 func TestTheLogIsKeptAYearAndTheLedgersLinkOutlivesIt(t *testing.T) {
+	t.Parallel()
 	r := startReporting(t)
 	r.moveTo("2031-03-31T23:59:00Z")
 	kept, lost := r.call("GET /v1/search"), r.call("GET /v1/render/a")
@@ -71,6 +73,7 @@ func TestTheLogIsKeptAYearAndTheLedgersLinkOutlivesIt(t *testing.T) {
 }
 
 func TestFiltersHoldAcrossPagesAndInTheExport(t *testing.T) {
+	t.Parallel()
 	r := startReporting(t)
 	r.Adjust(r.account, 7)
 	r.Patch(r.account, `{"plan":"pro"}`)
@@ -113,6 +116,7 @@ func TestFiltersHoldAcrossPagesAndInTheExport(t *testing.T) {
 }
 
 func TestWhatACallerSendsStaysTextInTheLogAndItsExport(t *testing.T) {
+	t.Parallel()
 	const agent = `=HYPERLINK("a","é");<script>`
 	r := startReporting(t)
 	r.key = r.NewKey(r.account, `{"name":"@<script>"}`)
@@ -130,6 +134,7 @@ func TestWhatACallerSendsStaysTextInTheLogAndItsExport(t *testing.T) {
 }
 
 func TestStalledExportsHoldNoTransactionAndAreBounded(t *testing.T) {
+	t.Parallel()
 	r := startReporting(t)
 	r.call("GET /v1/search")
 	r.Log(r.account, 1)

@@ -13,6 +13,7 @@ import (
 )
 
 func TestReportsAgreeWithTheHeadersAndTheAdminAPI(t *testing.T) {
+	t.Parallel()
 	r := startReporting(t)
 	other := r.NewKey(r.account, `{"name":"Laptop"}`)
 	var charged int64
@@ -63,6 +64,7 @@ func TestReportsAgreeWithTheHeadersAndTheAdminAPI(t *testing.T) {
 }
 
 func TestARangeHasItsLastDayAndNoMore(t *testing.T) {
+	t.Parallel()
 	r := startReporting(t)
 	for _, moment := range []string{"2031-03-30T23:59:00Z", "2031-03-31T00:00:00Z", "2031-03-31T23:59:00Z", "2031-04-01T00:00:00Z"} {
 		r.Clock.Set(moment)
@@ -85,6 +87,7 @@ func TestARangeHasItsLastDayAndNoMore(t *testing.T) {
 }
 
 func TestABadFilterIsNamedAndKept(t *testing.T) {
+	t.Parallel()
 	r := startReporting(t)
 	for _, test := range []struct{ page, query, message, kept string }{
 		{usagePage, "from=2031-02-30", "Give a date that exists", `value="2031-02-30"`},

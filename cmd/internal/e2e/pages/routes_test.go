@@ -169,6 +169,7 @@ func rowOf(table []routeRow, method, path string) int {
 }
 
 func TestEveryRouteAdmitsOnlyThoseWhoMayUseIt(t *testing.T) {
+	t.Parallel()
 	w, table := newRouteWalk(t), routeTable()
 	methods := make([][]string, len(table))
 	for _, route := range w.OwnRoutes() {

@@ -24,6 +24,7 @@ func (s site) askForReset(email string) string {
 }
 
 func TestAResetWorksOnceAndSignsOtherDevicesOut(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	laptop, phone := s.signUp(bobEmail), newVisitor(t, s.Node)
 	alike(t, s.askForReset(bobEmail), bobEmail, s.askForReset("nobody@example.com"), "nobody@example.com")
@@ -46,6 +47,7 @@ func TestAResetWorksOnceAndSignsOtherDevicesOut(t *testing.T) {
 }
 
 func TestALinkServesOnlyItsOwnPurpose(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	bob := s.signUp(bobEmail)
 	s.askForReset(bobEmail)
@@ -56,6 +58,7 @@ func TestALinkServesOnlyItsOwnPurpose(t *testing.T) {
 }
 
 func TestChangingThePasswordNeedsTheOldOne(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	laptop, phone := s.signUp(bobEmail), s.signIn(bobEmail, password)
 	change := func(current string) apptest.Answer {
@@ -74,6 +77,7 @@ func TestChangingThePasswordNeedsTheOldOne(t *testing.T) {
 }
 
 func TestAnAddressChangesOnlyOnceTheNewOneIsProved(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	bob := s.signUp(bobEmail)
 	s.signUp("taken@example.com")
@@ -102,6 +106,7 @@ func TestAnAddressChangesOnlyOnceTheNewOneIsProved(t *testing.T) {
 }
 
 func TestDevicesAreListedAndSignedOut(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	laptop, tablet, carol, phone := s.signUp(bobEmail), s.signIn(bobEmail, password), s.signUp("carol@example.com"), newVisitor(t, s.Node)
 	phone.post("/login", phone.form("/login", "/login", "email", bobEmail, "password", password),
@@ -122,6 +127,7 @@ func TestDevicesAreListedAndSignedOut(t *testing.T) {
 }
 
 func TestClosingEndsKeysAndKeepsTheLedger(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	admin, bob, carol := firstAdmin(t, s.Node), s.signUp(bobEmail), s.signUp("carol@example.com")
 	personal, ownKey := bob.accountID(), bob.createKey("Mine")
@@ -156,6 +162,7 @@ func TestClosingEndsKeysAndKeepsTheLedger(t *testing.T) {
 }
 
 func TestAnAccountNamedByItsAddressFollowsIt(t *testing.T) {
+	t.Parallel()
 	move := func(user visitor, email string) {
 		user.submit(settingsPage, settingsPage+"/address", "email", email, "current_password", password).Expect(t, http.StatusSeeOther)
 	}

@@ -60,6 +60,7 @@ func (s shop) awaitBalance(id string, remaining int64) {
 }
 
 func TestAStripeThatHangsDelaysNoCallAndNoPage(t *testing.T) {
+	t.Parallel()
 	s := startShop(t, teamCatalog)
 	bob := s.signUp(bobEmail)
 	id, key := bob.accountID(), bob.createKey("Server")
@@ -84,6 +85,7 @@ func TestAStripeThatHangsDelaysNoCallAndNoPage(t *testing.T) {
 }
 
 func TestACustomerIsToldWhenStripeIsDown(t *testing.T) {
+	t.Parallel()
 	s := startShop(t, teamCatalog)
 	bob := s.signUp(bobEmail)
 	s.stripe.SetFaults(func(*http.Request) fakestripe.Fault { return fakestripe.Fault{Status: 500} })
@@ -92,6 +94,7 @@ func TestACustomerIsToldWhenStripeIsDown(t *testing.T) {
 }
 
 func TestAPromoCodeIsBoundedInEveryWay(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	create := func(body string) apptest.Answer { return s.Admin("POST /promo-codes", body) }
 	const launch = `{"code": "launch-31", "credits": 250, "max_uses": 2, "expires_at": "2031-03-20T00:00:00Z"}`

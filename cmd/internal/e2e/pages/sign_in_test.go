@@ -14,6 +14,7 @@ import (
 )
 
 func TestSigningInLeadsBackToOurOwnPagesOnly(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	firstAdmin(t, node)
 	guest := newVisitor(t, node)
@@ -31,6 +32,7 @@ func TestSigningInLeadsBackToOurOwnPagesOnly(t *testing.T) {
 }
 
 func TestAnUnknownAddressIsAnsweredLikeAWrongPassword(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	firstAdmin(t, node)
 	guest := newVisitor(t, node)
@@ -42,6 +44,7 @@ func TestAnUnknownAddressIsAnsweredLikeAWrongPassword(t *testing.T) {
 }
 
 func TestASignInEndsOnTheServer(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	admin, laptop := firstAdmin(t, node), newVisitor(t, node)
 	cookie, attributes, _ := strings.Cut(laptop.signIn(adminEmail, password).Header.Get("Set-Cookie"), ";")
@@ -60,6 +63,7 @@ func TestASignInEndsOnTheServer(t *testing.T) {
 }
 
 func TestParallelGuessesStopAtEachLimit(t *testing.T) {
+	t.Parallel()
 	theAdmin := func(int) string { return adminEmail }
 	for _, test := range []struct {
 		name      string
@@ -97,6 +101,7 @@ func TestParallelGuessesStopAtEachLimit(t *testing.T) {
 }
 
 func TestRightPasswordsUseUpNoLimit(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{})
 	firstAdmin(t, node)
 	for range 12 {

@@ -11,6 +11,7 @@ import (
 )
 
 func TestSigningUpProvesTheAddressAndRevealsNobody(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	s.signUp("known@example.com")
 	ask := func(email string) string {
@@ -36,6 +37,7 @@ func TestSigningUpProvesTheAddressAndRevealsNobody(t *testing.T) {
 }
 
 func TestALinkIsBuiltFromThePublicURLAndExpires(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	guest := newVisitor(t, s.Node)
 	form := guest.form("/signup", "/signup", "email", "late@example.com")
@@ -50,6 +52,7 @@ func TestALinkIsBuiltFromThePublicURLAndExpires(t *testing.T) {
 }
 
 func TestMailsToOneAddressAreThrottled(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	guest := newVisitor(t, s.Node)
 	form := guest.form("/signup", "/signup", "email", "victim@example.com")
@@ -58,6 +61,7 @@ func TestMailsToOneAddressAreThrottled(t *testing.T) {
 }
 
 func TestTheCatalogSaysWhoMaySignUp(t *testing.T) {
+	t.Parallel()
 	for rule, admitsStaff := range map[string]bool{"{domains: [corp.example]}": true, "invitation": false} {
 		t.Run(rule, func(t *testing.T) {
 			s := startSite(t, teamCatalog+"signup: "+rule)
@@ -98,6 +102,7 @@ func TestTheCatalogSaysWhoMaySignUp(t *testing.T) {
 }
 
 func TestWithoutMailAnUnverifiedAddressClaimsNothing(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Catalog: teamCatalog})
 	admin := firstAdmin(t, node)
 	signUp := func(email, password string) (visitor, string) {
@@ -145,6 +150,7 @@ func TestWithoutMailAnUnverifiedAddressClaimsNothing(t *testing.T) {
 }
 
 func TestWithoutMailADomainAdmitsNobodyUnproved(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Catalog: teamCatalog + "signup: {domains: [corp.example]}"})
 	guest := newVisitor(t, node)
 	apptest.Contains(t, textOf(guest.page("/signup")), "addresses at corp.example", "sign-up link from the operator")
@@ -153,6 +159,7 @@ func TestWithoutMailADomainAdmitsNobodyUnproved(t *testing.T) {
 }
 
 func TestAnUnverifiedTwinIsNoWayToGuessPasswords(t *testing.T) {
+	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Catalog: teamCatalog})
 	firstAdmin(t, node)
 	twin := newVisitor(t, node)
@@ -169,6 +176,7 @@ func TestAnUnverifiedTwinIsNoWayToGuessPasswords(t *testing.T) {
 }
 
 func TestTheFreeAllowanceIsOneForAPerson(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	user := s.signUp("bob@example.com")
 	personal, organization := user.accountID(), user.found("Side project")
@@ -198,6 +206,7 @@ func TestTheFreeAllowanceIsOneForAPerson(t *testing.T) {
 }
 
 func TestAnAllowedAddressCannotBeFreedToSignUpAgain(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog+"signup: {domains: [corp.example, lab.example]}")
 	move := func(user visitor, email string) apptest.Answer {
 		return user.submit(settingsPage, settingsPage+"/address", "email", email, "current_password", password)

@@ -37,6 +37,7 @@ func (f firm) pageOf(role models.Role) string {
 }
 
 func TestAnInvitationGoesToItsAddressAloneAndEnds(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	owner, bob, stranger := s.signUp("owner@example.com"), s.signUp(bobEmail), s.signUp("eve@example.com")
 	owner.send(invitations, "email", bobEmail, "role", "developer").Expect(t, http.StatusConflict)
@@ -72,6 +73,7 @@ func TestAnInvitationGoesToItsAddressAloneAndEnds(t *testing.T) {
 }
 
 func TestNobodyGivesOrTakesMoreThanTheyHave(t *testing.T) {
+	t.Parallel()
 	f := startFirm(t)
 	owner, manager := f.member[models.Owner], f.member[models.Manager]
 	owner.send(invitations, "email", "accountant@example.com", "role", "billing").Expect(t, http.StatusSeeOther)
@@ -101,6 +103,7 @@ func TestNobodyGivesOrTakesMoreThanTheyHave(t *testing.T) {
 }
 
 func TestHandingOverTwiceAtOnceLeavesOneOwner(t *testing.T) {
+	t.Parallel()
 	f := startFirm(t)
 	owner := f.member[models.Owner]
 	form, heirs := owner.form(teamPage, signOut), []string{f.pageOf(models.Manager), f.pageOf(models.Developer), f.pageOf(models.Billing)}
@@ -110,6 +113,7 @@ func TestHandingOverTwiceAtOnceLeavesOneOwner(t *testing.T) {
 }
 
 func TestRemovalEndsAccessAndIfAskedKeys(t *testing.T) {
+	t.Parallel()
 	f := startFirm(t)
 	owner, manager, developer := f.member[models.Owner], f.member[models.Manager], f.member[models.Developer]
 	owners, managers, developers := owner.createKey("Key"), manager.createKey("Key"), developer.createKey("Key")
@@ -127,6 +131,7 @@ func TestRemovalEndsAccessAndIfAskedKeys(t *testing.T) {
 }
 
 func TestAFormKeepsItsAccountWhenAnotherTabSwitches(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	bob := s.signUp(bobEmail)
 	personal, firstTab := bob.accountID(), bob.form(keysPage, keysPage, "name", "For me")
@@ -144,6 +149,7 @@ func TestAFormKeepsItsAccountWhenAnotherTabSwitches(t *testing.T) {
 }
 
 func TestASuspensionCannotBeHandedOver(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	bob, carol := s.signUp(bobEmail), s.signUp("carol@example.com")
 	organization := bob.found("Acme Labs")

@@ -49,6 +49,7 @@ func (s site) signInWithCode(code string) apptest.Answer {
 }
 
 func TestEachCodeSignsInOnce(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	bob, other := s.signUp(bobEmail), s.signIn(bobEmail, password)
 	secret, recovery := bob.setUpTOTP(s.Node)
@@ -81,6 +82,7 @@ func TestEachCodeSignsInOnce(t *testing.T) {
 }
 
 func TestGuessingCodesIsThrottledAndTimesOut(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	secret, _ := s.signUp(bobEmail).setUpTOTP(s.Node)
 	for range 3 {
@@ -94,6 +96,7 @@ func TestGuessingCodesIsThrottledAndTimesOut(t *testing.T) {
 }
 
 func TestAResetDoesNotSkipTheCodeButAnAdminCan(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	admin, thief := firstAdmin(t, s.Node), newVisitor(t, s.Node)
 	s.signUp(bobEmail).setUpTOTP(s.Node)
@@ -113,6 +116,7 @@ func TestAResetDoesNotSkipTheCodeButAnAdminCan(t *testing.T) {
 }
 
 func TestAnAbandonedSetUpNeedsThePasswordAgain(t *testing.T) {
+	t.Parallel()
 	s := startSite(t, teamCatalog)
 	bob := s.signUp(bobEmail)
 	bob.submit(settingsPage, twoStep, "intent", "begin", "current_password", password).Expect(t, http.StatusSeeOther)

@@ -19,6 +19,7 @@ func eventOf(version, kind, object string) []byte {
 }
 
 func TestAnEventThatIsNotStripesIsRefused(t *testing.T) {
+	t.Parallel()
 	s := startShop(t, teamCatalog)
 	event := eventOf("2023-10-16", "invoice.paid", `{"id": "in_1", "object": "invoice", "customer": "cus_other"}`)
 	post := func(body []byte, signature string) apptest.Answer {
@@ -43,6 +44,7 @@ func TestAnEventThatIsNotStripesIsRefused(t *testing.T) {
 }
 
 func TestWithNoSecretEveryEventIsRefused(t *testing.T) {
+	t.Parallel()
 	stripe := apptest.NewStripe(t, time.Now, fakestripe.Config{})
 	stripe.Settings.WebhookSecrets = []string{""}
 	for _, configure := range []func(*app.NodeConfig){nil, stripe.Configure} {
@@ -52,6 +54,7 @@ func TestWithNoSecretEveryEventIsRefused(t *testing.T) {
 }
 
 func TestAnEventInAnyVersionLeadsToTheObjectAsItIsNow(t *testing.T) {
+	t.Parallel()
 	s := startShop(t, teamCatalog)
 	bob := s.signUp(bobEmail)
 	id := bob.accountID()

@@ -14,6 +14,7 @@ import (
 )
 
 func TestOverageIsInvoicedOnceAtTheLedgersPrices(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.buy(basic, 1000, 1000)
 	b.spend(1030)
@@ -44,6 +45,7 @@ func TestOverageIsInvoicedOnceAtTheLedgersPrices(t *testing.T) {
 }
 
 func TestOverageWaitsForTheMonthsLastCall(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.buy(basic, 1000, 1000)
 	b.cancel()
@@ -59,6 +61,7 @@ func TestOverageWaitsForTheMonthsLastCall(t *testing.T) {
 }
 
 func TestOverageWithNoCardIsAnInvoiceThatStopsMoreOnceItIsOverdue(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.assign("basic")
 	b.spend(1500)
@@ -75,6 +78,7 @@ func TestOverageWithNoCardIsAnInvoiceThatStopsMoreOnceItIsOverdue(t *testing.T) 
 }
 
 func TestTaxIsAddedToEverythingAndBuysNoCredits(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t, options{settings: func(s *payments.Settings) { s.CollectsTax = true }, stripe: fakestripe.Config{RequiresManagedPaymentsOff: true}}).newBuyer()
 	b.buy(payments.Choice{Plan: "basic", OnTheFirst: true}, 0, 1000)
 	b.pay(b.orderTopUp(10))

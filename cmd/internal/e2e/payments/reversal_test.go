@@ -23,6 +23,7 @@ func (b buyer) after(err error, plan string, balance int64) {
 }
 
 func TestRefundsAndDisputesTakeTheirShareAndGiveItBack(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.pay(b.orderTopUp(20))
 	intent := b.lastCharge()
@@ -44,6 +45,7 @@ func TestRefundsAndDisputesTakeTheirShareAndGiveItBack(t *testing.T) {
 }
 
 func TestARefundThatOvertakesItsPaymentIsNotMissed(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	apptest.Check(t, b.stripe.Pay(b.orderTopUp(10), fakestripe.GoodCard))
 	apptest.Must(b.stripe.Refund(b.lastCharge(), 0))(t)
@@ -53,6 +55,7 @@ func TestARefundThatOvertakesItsPaymentIsNotMissed(t *testing.T) {
 }
 
 func TestReconciliationFindsAReversalAndItsEndWithNoEvents(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.pay(b.orderTopUp(10))
 	b.at("2031-07-10 12:00")
@@ -69,6 +72,7 @@ func TestReconciliationFindsAReversalAndItsEndWithNoEvents(t *testing.T) {
 }
 
 func TestARefundedPlanLeavesWhatWasFree(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.buy(basic, 1000, 1000)
 	start := b.lastCharge()
@@ -89,6 +93,7 @@ func TestARefundedPlanLeavesWhatWasFree(t *testing.T) {
 }
 
 func TestWhatExpiredUnusedIsNotTakenBack(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t)
 	idle, busy := w.newBuyer(), w.newBuyer()
 	for _, b := range []buyer{idle, busy} {

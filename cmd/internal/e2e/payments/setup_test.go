@@ -22,6 +22,7 @@ func (w *world) problems() (found string) {
 }
 
 func TestSetupCanBeRunAgainAndCheckSaysWhatToFix(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t, options{settings: func(s *payments.Settings) { s.WebhookSecrets, s.CollectsTax = nil, true }})
 	apptest.Contains(t, w.problems(), "The webhook endpoint: there is none at https://billing.example/stripe/webhook", "The Billing Portal: it is not configured")
 	made, hasLost := map[string]int{}, new(atomic.Bool)
@@ -52,6 +53,7 @@ func TestSetupCanBeRunAgainAndCheckSaysWhatToFix(t *testing.T) {
 }
 
 func TestCheckNamesEachSettingThatIsWrong(t *testing.T) {
+	t.Parallel()
 	for want, given := range map[string]options{
 		"set --stripe-omit-managed-payments":  {stripe: fakestripe.Config{RejectsManagedPayments: true}},
 		"drop --stripe-omit-managed-payments": {stripe: fakestripe.Config{RequiresManagedPaymentsOff: true}, settings: func(s *payments.Settings) { s.OmitsManagedPayments = true }},
@@ -66,6 +68,7 @@ func TestCheckNamesEachSettingThatIsWrong(t *testing.T) {
 }
 
 func TestGoingLiveIsDeliberateAndOneWay(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.buy(basic, 1000, 1000)
 	live := payments.Settings{SecretKey: "sk_live_123", APIURL: b.stripe.Settings.APIURL}
@@ -81,6 +84,7 @@ func TestGoingLiveIsDeliberateAndOneWay(t *testing.T) {
 }
 
 func TestAnotherInstallationOnTheSameStripeAccountIsIgnored(t *testing.T) {
+	t.Parallel()
 	ours, theirs := newWorld(t), newWorld(t)
 	theirs.service = apptest.Must(theirs.open(ours.stripe.Settings))(t)
 	theirs.stripe = ours.stripe

@@ -25,6 +25,7 @@ var seeds = flag.Int("seeds", 1, "how many seeds the simulation runs")
 const simulatedCustomers, simulatedMonths = 6, 13
 
 func TestThirteenMonthsEndAlikeHoweverBadlyStripeIsHeard(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(*seeds) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			t.Parallel()

@@ -16,6 +16,7 @@ import (
 )
 
 func TestOnePaymentBuysOneAllowance(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.spend(40)
 	b.buy(basic, 1000, 1000)
@@ -47,6 +48,7 @@ func TestOnePaymentBuysOneAllowance(t *testing.T) {
 }
 
 func TestAFirstMonthWaitsForItsPayment(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t)
 	good, declined := w.newBuyer(), w.newBuyer()
 	for _, b := range []buyer{good, declined} {
@@ -67,6 +69,7 @@ func TestAFirstMonthWaitsForItsPayment(t *testing.T) {
 }
 
 func TestCancellingEndsWithTheMonthAndCanBeUndone(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.pay(b.orderTopUp(10))
 	b.buy(basic, 1000, 1000)
@@ -85,6 +88,7 @@ func TestCancellingEndsWithTheMonthAndCanBeUndone(t *testing.T) {
 }
 
 func TestCancellingAtOnceGivesNoRefundAndNoSecondAllowance(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t, options{catalog: plans + "payments: {cancel: at_once}"}).newBuyer()
 	b.buy(basic, 1000, 1000)
 	b.spend(700)
@@ -104,6 +108,7 @@ func TestCancellingAtOnceGivesNoRefundAndNoSecondAllowance(t *testing.T) {
 }
 
 func TestAFailedRenewalGivesAGraceAndThenTheDefaultPlan(t *testing.T) {
+	t.Parallel()
 	for _, ending := range []string{"past_due", "unpaid", "canceled"} {
 		t.Run(ending, func(t *testing.T) {
 			w := newWorld(t, options{catalog: plans + "payments: {grace_days: 20}", stripe: fakestripe.Config{AfterRetries: ending}})
@@ -137,6 +142,7 @@ func TestAFailedRenewalGivesAGraceAndThenTheDefaultPlan(t *testing.T) {
 }
 
 func TestABoughtPlanEndsByItselfIfStripeIsNeverHeardFrom(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.buy(basic, 1000, 1000)
 	b.set("2031-04-15 00:00")
@@ -150,6 +156,7 @@ func TestABoughtPlanEndsByItselfIfStripeIsNeverHeardFrom(t *testing.T) {
 }
 
 func TestLateEventsDoNotBringACancelledSubscriptionBack(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.buy(basic, 1000, 1000)
 	_, _, err := b.order(payments.Choice{Plan: "pro", OnTheFirst: true})
@@ -167,6 +174,7 @@ func TestLateEventsDoNotBringACancelledSubscriptionBack(t *testing.T) {
 }
 
 func TestACancellationThatReachesStripeTooLateIsRefunded(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.buy(basic, 1000, 1000)
 	b.stripe.SetFaults(func(*http.Request) fakestripe.Fault { return fakestripe.Fault{Status: 503} })
@@ -185,6 +193,7 @@ func TestACancellationThatReachesStripeTooLateIsRefunded(t *testing.T) {
 }
 
 func TestAnOrderIsPaidOnceAndRefundedIfItNoLongerApplies(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	_, older, _ := b.order(pro)
 	_, newer, _ := b.order(basic)
@@ -213,6 +222,7 @@ func TestAnOrderIsPaidOnceAndRefundedIfItNoLongerApplies(t *testing.T) {
 }
 
 func TestANewPriceLeavesSubscribersOnTheirs(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t)
 	old, next := w.newBuyer(), w.newBuyer()
 	old.buy(basic, 1000, 1000)
@@ -232,6 +242,7 @@ func TestANewPriceLeavesSubscribersOnTheirs(t *testing.T) {
 }
 
 func TestStripeDoesNotUndoWhatAnAdminAssigned(t *testing.T) {
+	t.Parallel()
 	w := newWorld(t)
 	raised, lowered, interrupted := w.newBuyer(), w.newBuyer(), w.newBuyer()
 	raised.buy(basic, 1000, 1000)
@@ -257,6 +268,7 @@ func TestStripeDoesNotUndoWhatAnAdminAssigned(t *testing.T) {
 }
 
 func TestClosingEndsTheSubscriptionAndStillOwesItsOverage(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.buy(basic, 1000, 1000)
 	b.spend(1300)
@@ -276,6 +288,7 @@ func TestClosingEndsTheSubscriptionAndStillOwesItsOverage(t *testing.T) {
 }
 
 func TestOnlyThoseWhoMaySpendReachStripe(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	b.stripe.SetFaults(func(r *http.Request) fakestripe.Fault {
 		t.Errorf("Stripe was asked for %s", r.URL.Path)

@@ -20,6 +20,7 @@ import (
 )
 
 func TestOnePaymentIsCreditedOnceHoweverItIsHeardOf(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	apptest.Check(t, b.stripe.Pay(b.orderTopUp(10), fakestripe.GoodCard))
 	events := b.stripe.TakeEvents()
@@ -43,6 +44,7 @@ func TestOnePaymentIsCreditedOnceHoweverItIsHeardOf(t *testing.T) {
 }
 
 func TestAPaymentArrivesWithNoWebhookAndNoReturn(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	apptest.Check(t, b.stripe.Pay(b.orderTopUp(10), fakestripe.GoodCard))
 	b.wait(5 * time.Minute)
@@ -51,6 +53,7 @@ func TestAPaymentArrivesWithNoWebhookAndNoReturn(t *testing.T) {
 }
 
 func TestATopUpIsAtTheAccountsPriceAndWithinTheLimits(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	for _, amount := range []string{"4.99", "10000.01"} {
 		_, err := b.service.TopUp(b.ctx, b.owner, b.id, decimal.RequireFromString(amount))
@@ -69,6 +72,7 @@ func TestATopUpIsAtTheAccountsPriceAndWithinTheLimits(t *testing.T) {
 }
 
 func TestADelayedPaymentIsPendingUntilItClearsOrFails(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	for _, succeeds := range []bool{false, true} {
 		session := b.orderTopUp(10)
@@ -85,6 +89,7 @@ func TestADelayedPaymentIsPendingUntilItClearsOrFails(t *testing.T) {
 }
 
 func TestAPaymentThatIsNotItsOrdersGrantsNothingAndIsShown(t *testing.T) {
+	t.Parallel()
 	b := newWorld(t).newBuyer()
 	session := b.orderTopUp(10)
 	apptest.Must(b.DB.Pool.Exec(b.ctx, "UPDATE payments SET amount = 99999"))(t)
@@ -97,6 +102,7 @@ func TestAPaymentThatIsNotItsOrdersGrantsNothingAndIsShown(t *testing.T) {
 }
 
 func TestAutomaticTopUpsKeepToTheirCapAndStopAtADecline(t *testing.T) {
+	t.Parallel()
 	for _, tax := range []int64{0, 100} {
 		b := newWorld(t, options{settings: func(s *payments.Settings) { s.CollectsTax = tax > 0 }}).newBuyer()
 		b.pay(apptest.Must(b.autoTopUp(50, 10, 25))(t))
@@ -139,6 +145,7 @@ func TestAutomaticTopUpsKeepToTheirCapAndStopAtADecline(t *testing.T) {
 }
 
 func TestAChargeWhoseAnswerIsLostIsMadeOnce(t *testing.T) {
+	t.Parallel()
 	for name, fault := range map[string]fakestripe.Fault{
 		"a 500 after the charge": {Status: 500, AfterActing: true}, "a 500 before it": {Status: 500}, "a 429": {Status: 429},
 		"no answer": {Drop: true, AfterActing: true}, "never arrived": {Drop: true},
