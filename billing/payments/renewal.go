@@ -98,7 +98,7 @@ func (t *turn) isUnwanted(renewal *models.Payment) bool {
 // boughtNothing also covers a renewal that was waited for in vain. No allowance came ahead of it, so nothing is owed.
 func (t *turn) boughtNothing(renewal *models.Payment) bool {
 	isOver := renewal.Month < t.month || !t.DB.Now().Before(t.graceEndsAt())
-	return t.isUnwanted(renewal) || isOver && len(t.paidFor(renewal.Month-1)) == 0
+	return t.isUnwanted(renewal) || isOver && !t.openedAhead(renewal.Month)
 }
 
 func (t *turn) grantRenewal(c change, renewal *models.Payment, invoice *stripe.Invoice) {
@@ -139,9 +139,24 @@ func (t *turn) applyPlan(c change) error {
 	case book.IsBought && !inGrace:
 		book.Lapse(c.Now, c.plans, "The month was not paid for")
 	}
-	// Only a customer who paid for this month gets the next ahead of its payment.
-	if book.NextPlan, book.NextBlocks = "", 0; book.IsBought && customer.SubscriptionID != "" && t.keptMoneyFor(t.month) {
+	t.setNextMonth(c)
+	return nil
+}
+
+// setNextMonth gives the next month ahead of its payment only to a customer who paid for this one.
+// Until Stripe has a change, it may bill either deal, so the smaller stands.
+func (t *turn) setNextMonth(c change) {
+	book, customer := c.book, &t.customer
+	creditsOf := func(name string, blocks int64) int64 {
+		if plan := c.plans.Plan(name); plan != nil {
+			return book.On(c.Now, plan, blocks).Limit
+		}
+		return -1
+	}
+	switch {
+	case !book.IsBought || customer.SubscriptionID == "" || !t.keptMoneyFor(t.month):
+		book.NextPlan, book.NextBlocks = "", 0
+	case customer.Wished == customer.Synced || creditsOf(customer.Plan, customer.Blocks) < creditsOf(book.NextPlan, book.NextBlocks):
 		book.NextPlan, book.NextBlocks = customer.Plan, customer.Blocks
 	}
-	return nil
 }

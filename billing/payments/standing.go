@@ -71,6 +71,13 @@ func (s *standing) keptMoneyFor(month models.Month) bool {
 	return slices.ContainsFunc(s.paidFor(month), func(p *models.Payment) bool { return !p.IsReturned() })
 }
 
+// openedAhead reports whether a month's allowance came before its payment, as it does if the last month's money was still kept then.
+func (s *standing) openedAhead(month models.Month) bool {
+	return slices.ContainsFunc(s.paidFor(month-1), func(p *models.Payment) bool {
+		return !p.IsReturned() || p.DisturbedAt != nil && !p.DisturbedAt.Before(month.Start())
+	})
+}
+
 // awaitsRenewal reports whether this month's payment is still to be collected.
 func (s *standing) awaitsRenewal() bool {
 	if s.paid() != nil {

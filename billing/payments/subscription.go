@@ -111,8 +111,12 @@ func (t *turn) push(current *stripe.Subscription) (err error) {
 		current, err = nil, t.cancel(current)
 	case wished == t.customer.Synced:
 		return nil
+	case current != nil && current.CurrentPeriodEnd <= t.month.Start().Unix():
+		return nil // Stripe has yet to bill the month that we have opened, and would bill it as changed
 	case current != nil:
-		current, err = t.alter(current, deal)
+		if current, err = t.alter(current, deal); err == nil && current.CurrentPeriodStart >= t.month.End().Unix() {
+			return nil // Stripe had billed next month already, so that must not open as changed
+		}
 	case deal.Plan != "":
 		current, err = t.subscribe(deal)
 	}
@@ -135,7 +139,9 @@ func (t *turn) endsNow() bool {
 		return false
 	}
 	if t.awaitsRenewal() {
-		return t.customer.IsOverridden && t.customer.Forfeits == t.month || !t.DB.Now().Before(t.graceEndsAt())
+		// An admin may forgive an allowance that came ahead of its payment. Its owner cannot, by closing the account.
+		isOwed := t.account.ClosedAt != nil && t.openedAhead(t.month)
+		return t.customer.IsOverridden && t.customer.Forfeits == t.month && !isOwed || !t.DB.Now().Before(t.graceEndsAt())
 	}
 	return t.paid() == nil || t.customer.Forfeits == t.month || !t.wants(t.month)
 }

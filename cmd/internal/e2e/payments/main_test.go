@@ -55,6 +55,8 @@ type options struct {
 	catalog  string
 	stripe   fakestripe.Config
 	settings func(*payments.Settings)
+	// stripeLag is how far Stripe's clock is behind ours.
+	stripeLag time.Duration
 }
 
 // newWorld begins at noon on 10 March 2031.
@@ -63,7 +65,8 @@ func newWorld(t *testing.T, given ...options) *world {
 	w.set("2031-03-10 12:00")
 	clock, logger := func() time.Time { return *w.now.Load() }, slog.New(slog.NewTextHandler(w.logs, nil))
 	w.Data = apptest.Must(app.Open(w.ctx, app.DataConfig{DatabaseURL: pgtest.URL(t), Clock: clock, Logger: logger}))(t)
-	w.stripe, w.committer = apptest.NewStripe(t, clock, o.stripe), w.Ledger.StartCommitter(logger)
+	stripeClock := func() time.Time { return clock().Add(-o.stripeLag) }
+	w.stripe, w.committer = apptest.NewStripe(t, stripeClock, o.stripe), w.Ledger.StartCommitter(logger)
 	t.Cleanup(func() {
 		w.committer.Close(context.Background())
 		apptest.Equal(t, "the audit", apptest.Must(w.Ledger.Audit(context.Background()))(t).Findings, nil)
