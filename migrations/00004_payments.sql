@@ -35,6 +35,7 @@ CREATE TABLE customers (
     lease_id      uuid,
     lease_ends_at timestamptz, -- by PostgreSQL's clock
     due_at        timestamptz, -- when to look at Stripe again unasked
+    is_queued     boolean NOT NULL DEFAULT false, -- a job for that is waiting
     trouble       text NOT NULL DEFAULT '',
     trouble_since timestamptz
 );

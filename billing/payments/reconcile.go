@@ -26,7 +26,7 @@ func (s *Service) QueueDue(ctx context.Context) error {
 	}
 	return s.DB.Write(ctx, func(tx *models.Tx) error {
 		var due []accountRow
-		err := tx.Raw(`UPDATE customers SET due_at = ? WHERE account_id IN (
+		err := tx.Raw(`UPDATE customers SET due_at = ?, is_queued = true WHERE account_id IN (
 			SELECT account_id FROM customers WHERE due_at <= ? ORDER BY due_at LIMIT ? FOR NO KEY UPDATE SKIP LOCKED) RETURNING account_id`,
 			tx.Now.Add(crashWait), tx.Now, dueAtOnce).Scan(&due).Error
 		for _, each := range due {
@@ -38,7 +38,7 @@ func (s *Service) QueueDue(ctx context.Context) error {
 	})
 }
 
-// markDue passes over an account that is in trouble, which has its own next time.
+// markDue passes over an account that is in trouble, has its turn or waits for it. Each has its own next time.
 func (s *Service) markDue(ctx context.Context, accounts []accountRow) error {
 	ids := make([]models.ID, len(accounts))
 	for i, each := range accounts {
@@ -48,7 +48,7 @@ func (s *Service) markDue(ctx context.Context, accounts []accountRow) error {
 		return nil
 	}
 	return s.DB.Read(ctx).Exec(`INSERT INTO customers AS c (account_id, due_at) SELECT DISTINCT id, ?::timestamptz FROM unnest(?::uuid[]) AS id ORDER BY 1
-		ON CONFLICT (account_id) DO UPDATE SET due_at = least(c.due_at, excluded.due_at) WHERE c.trouble = '' AND c.lease_id IS NULL`, s.DB.Now(), models.IDArray(ids)).Error
+		ON CONFLICT (account_id) DO UPDATE SET due_at = least(c.due_at, excluded.due_at) WHERE c.trouble = '' AND c.lease_id IS NULL AND NOT c.is_queued`, s.DB.Now(), models.IDArray(ids)).Error
 }
 
 func (s *Service) markOverage(ctx context.Context) error {

@@ -126,6 +126,9 @@ func (s *standing) nextLook(now time.Time) (due *time.Time) {
 		by(now.Add(24 * time.Hour))
 		by(s.month.End())
 	}
+	if s.paid() != nil && !s.keptMoneyFor(s.month) { // which bars overage until then
+		by(s.month.End())
+	}
 	if s.customer.Wished != s.customer.Synced {
 		by(now.Add(time.Minute))
 	}

@@ -29,6 +29,9 @@ type turn struct {
 	ctx     context.Context
 	lease   models.ID
 	account models.Account
+	// wasDue is when the account was to converge. A turn that does less leaves that standing.
+	wasDue       *time.Time
+	hasConverged bool
 }
 
 // Attend brings an account in line with Stripe. One that Stripe does not know is left alone.
@@ -38,6 +41,7 @@ func (s *Service) Attend(ctx context.Context, account models.ID) error {
 
 // converge goes on after a step fails, so that one thing which is stuck holds no other up.
 func (t *turn) converge() error {
+	t.hasConverged = true
 	if t.customer.StripeID == "" && t.overageIsDue() {
 		if err := t.introduce(); err != nil {
 			return err
@@ -60,11 +64,14 @@ func (s *Service) take(ctx context.Context, account models.ID, use func(*turn) e
 	ctx, cancel := context.WithTimeout(ctx, turnTimeout)
 	defer cancel()
 	t := &turn{Service: s, ctx: ctx, lease: models.NewID(time.Now())}
-	var found struct{ Known, Taken bool }
+	var found struct {
+		Known, Taken bool
+		WasDue       *time.Time
+	}
 	err := s.DB.Read(ctx).Raw(`WITH taken AS (
-			UPDATE customers SET lease_id = ?, lease_ends_at = now() + ?::interval, due_at = ?
+			UPDATE customers SET lease_id = ?, lease_ends_at = now() + ?::interval, due_at = ?, is_queued = false
 			WHERE account_id = ? AND (lease_ends_at IS NULL OR lease_ends_at < now()) RETURNING 1)
-		SELECT EXISTS (SELECT FROM customers WHERE account_id = ?) AS known, EXISTS (SELECT FROM taken) AS taken`,
+		SELECT true AS known, EXISTS (SELECT FROM taken) AS taken, due_at AS was_due FROM customers WHERE account_id = ?`,
 		t.lease, leaseLifetime, s.DB.Now().Add(crashWait), account, account).Scan(&found).Error
 	if err != nil || !found.Known {
 		return err
@@ -72,7 +79,7 @@ func (s *Service) take(ctx context.Context, account models.ID, use func(*turn) e
 	if !found.Taken {
 		return ErrBusy
 	}
-	t.customer.AccountID = account
+	t.customer.AccountID, t.wasDue = account, found.WasDue
 	if err = t.load(); err == nil {
 		err = use(t)
 	}
@@ -98,6 +105,12 @@ func (t *turn) end(outcome error) error {
 	defer cancel()
 	now := t.DB.Now()
 	due, trouble := t.nextLook(now), ""
+	if !t.hasConverged {
+		trouble = t.customer.Trouble
+		if due == nil || t.wasDue != nil && t.wasDue.Before(*due) {
+			due = t.wasDue
+		}
+	}
 	if _, isRefusal := errors.AsType[*models.Error](outcome); outcome != nil && !isRefusal {
 		// It waits a quarter as long as it has been failing.
 		wait := time.Minute
