@@ -62,9 +62,6 @@ func (t *turn) openCheckout(actor accounts.Actor, draft models.Payment, title, c
 		if recent >= checkoutsPerHour {
 			return &models.Error{Code: models.Throttled, Message: "This account has begun too many payments. Try again in an hour.", RetryAfter: time.Hour}
 		}
-		if order.Plan != "" {
-			t.customer.IsOverridden = false
-		}
 		return accounts.Authorize(c.Tx, actor, t.account.ID, accounts.Spend, "payment.order", order.ID.String()+": "+title)
 	}, order)
 	if err != nil {

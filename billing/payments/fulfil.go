@@ -112,13 +112,13 @@ func (t *turn) grantPlan(c change, order *models.Payment) error {
 	if paid := t.paid(); paid != nil {
 		paidSoFar, base = paid.Monthly(), paid.BaseCredits+paid.Credits
 	}
-	if plan == nil || t.customer.IsOverridden || t.awaitsRenewal() || paidSoFar+order.Amount != order.Monthly() {
+	if plan == nil || isAssigned(c.book, c.plans) || t.awaitsRenewal() || paidSoFar+order.Amount != order.Monthly() {
 		sendBack(order, "The plan or the month had changed before the payment arrived.")
 		return nil
 	}
 	order.Status, order.Month, order.BaseCredits = models.PaymentPaid, t.month, base
 	order.Credits = max(0, c.book.On(c.Now, plan, order.Blocks).Limit-base)
-	t.customer.Forfeits = 0
+	t.customer.IsOverridden, t.customer.Forfeits = false, 0
 	t.customer.Wish(order.Deal, t.month)
 	return t.applyPlan(c)
 }
@@ -133,7 +133,8 @@ func (t *turn) fulfilCard(order *models.Payment, setup *stripe.SetupIntent) erro
 	}
 	return t.write(func(c change) error {
 		markPaid(c, order, "", 0)
-		if order.Plan != "" && c.plans.Plan(order.Plan) != nil && !t.customer.IsOverridden {
+		if order.Plan != "" && c.plans.Plan(order.Plan) != nil && !isAssigned(c.book, c.plans) {
+			t.customer.IsOverridden, t.customer.Forfeits = false, 0
 			t.customer.Wish(order.Deal, t.month)
 		}
 		return nil
