@@ -28,8 +28,7 @@ func decodeSource(source []byte, problems *Problems) string {
 			"Check that this is the right file, or shorten its descriptions.")
 		return ""
 	}
-	text := strings.TrimLeft(string(source), byteOrderMark)
-	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
+	text := plainText(source)
 	number := 0
 	for line := range strings.Lines(text) {
 		number++
@@ -44,6 +43,18 @@ func decodeSource(source []byte, problems *Problems) string {
 		}
 	}
 	return text
+}
+
+// DecodeText reads a file that was saved as UTF-8 or UTF-16. The result is valid UTF-8 only if the file was sound.
+func DecodeText(source []byte) string {
+	if order := utf16Order(source); order != nil {
+		source = fromUTF16(source, order)
+	}
+	return plainText(source)
+}
+
+func plainText(source []byte) string {
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimLeft(string(source), byteOrderMark))
 }
 
 func isForbiddenControl(r rune) bool { return unicode.IsControl(r) && r != '\n' && r != '\t' }

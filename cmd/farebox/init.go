@@ -12,17 +12,22 @@ import (
 const catalogFile = "farebox.yaml"
 
 type initCommand struct {
-	Preset   string `placeholder:"NAME" help:"Start from a ready-made catalog: ${presets}."`
+	Preset   string `placeholder:"NAME" xor:"start" help:"Start from a ready-made catalog: ${presets}."`
+	OpenAPI  string `name:"openapi" placeholder:"FILE" xor:"start" help:"Start from an OpenAPI 3 or Swagger 2.0 description, in JSON or YAML."`
 	Upstream string `placeholder:"URL" help:"The API to put Farebox in front of."`
+	APIHost  string `name:"api-host" placeholder:"HOST" help:"As for serve: lets the description's operations use paths such as /login."`
 }
 
 func (c *initCommand) Run() error {
-	if _, err := parseUpstream(c.Upstream); err != nil {
+	upstream, err := parseUpstream(c.Upstream)
+	if err != nil {
 		return err
+	}
+	if c.OpenAPI != "" {
+		return c.fromOpenAPI(upstream)
 	}
 	source := catalog.Starter(c.Upstream)
 	if c.Preset != "" {
-		var err error
 		if source, err = catalog.Preset(c.Preset, c.Upstream); err != nil {
 			return err
 		}
