@@ -93,7 +93,7 @@ func (b *batcher) process(ctx context.Context, steps []*step) {
 	var err error
 	for attempt := range maxAttempts {
 		accounts := accountsOf(steps)
-		if err = b.commit(ctx, steps, accounts); err == nil {
+		if err = b.commitObserved(ctx, steps, accounts); err == nil {
 			b.noteOutage(nil)
 			return
 		}

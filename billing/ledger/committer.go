@@ -35,6 +35,8 @@ var errTicketUsed = errors.New("the hold has been settled or extended already")
 type Committer struct {
 	ledger *Ledger
 	logger *slog.Logger
+	// observe may be nil.
+	observe func(Commit)
 
 	holdWait, settleWait time.Duration
 	timers               sync.Pool
@@ -51,8 +53,13 @@ type Committer struct {
 
 // StartCommitter starts the node's committer, which keeps one of the pool's connections.
 func (l *Ledger) StartCommitter(logger *slog.Logger) *Committer {
+	return l.StartObservedCommitter(logger, nil)
+}
+
+// StartObservedCommitter also tells observe, which must not block, of each batch.
+func (l *Ledger) StartObservedCommitter(logger *slog.Logger, observe func(Commit)) *Committer {
 	ctx, abort := context.WithCancel(context.Background())
-	c := &Committer{ledger: l, logger: logger, holdWait: holdWait, settleWait: settleWait, wake: make(chan struct{}, 1), abort: abort}
+	c := &Committer{ledger: l, logger: logger, observe: observe, holdWait: holdWait, settleWait: settleWait, wake: make(chan struct{}, 1), abort: abort}
 	c.running.Go(func() { newBatcher(c).run(ctx) })
 	return c
 }

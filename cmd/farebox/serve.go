@@ -31,10 +31,16 @@ func (s *serveCommand) Run(ctx context.Context) (err error) {
 		return err
 	}
 	// Before the database starts, so that a port in use is named at once.
-	if nodeConfig.Listener, err = listen(s.Listen); err != nil {
+	if nodeConfig.Listener, err = listen("--listen", s.Listen, "127.0.0.1:8080"); err != nil {
 		return err
 	}
 	defer nodeConfig.Listener.Close()
+	if s.MetricsListen != "" {
+		if nodeConfig.MetricsListener, err = listen("--metrics-listen", s.MetricsListen, "127.0.0.1:9464"); err != nil {
+			return err
+		}
+		defer nodeConfig.MetricsListener.Close()
+	}
 	defer runtime.KeepAlive(make([]byte, collectorHeadroom))
 
 	data, err := app.Open(ctx, dataConfig)
@@ -74,16 +80,16 @@ func (s *serveCommand) stop(node *app.Node, logger *slog.Logger) error {
 	return node.Stop(ctx)
 }
 
-func listen(address string) (net.Listener, error) {
+func listen(flag, address, example string) (net.Listener, error) {
 	if address == "" { // which would mean any port on every interface
-		return nil, errors.New("--listen needs an address such as 127.0.0.1:8080")
+		return nil, fmt.Errorf("%s needs an address such as %s", flag, example)
 	}
 	listener, err := net.Listen("tcp", address)
 	if errors.Is(err, syscall.EADDRINUSE) {
-		return nil, fmt.Errorf("%s is in use. Stop what is running there, or choose another address with --listen", address)
+		return nil, fmt.Errorf("%s is in use. Stop what is running there, or choose another address with %s", address, flag)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("--listen needs an address such as 127.0.0.1:8080: %w", err)
+		return nil, fmt.Errorf("%s needs an address such as %s: %w", flag, example, err)
 	}
 	return listener, nil
 }

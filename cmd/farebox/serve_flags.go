@@ -30,6 +30,7 @@ type serveCommand struct {
 	signInFlags
 	stripeFlags
 
+	MetricsListen    string        `placeholder:"ADDRESS" help:"Serve Prometheus metrics at /metrics on this address, such as 127.0.0.1:9464. Off by default."`
 	LogRetentionDays uint16        `default:"366" placeholder:"DAYS" help:"How long the request log is kept (${default})."`
 	ShutdownTimeout  time.Duration `default:"140s" placeholder:"DURATION" help:"How long calls in flight may take to finish after SIGTERM (${default})."`
 	LogLevel         slog.Level    `default:"info" placeholder:"LEVEL" help:"debug, which logs every call, info, warn or error (${default})."`

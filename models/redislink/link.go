@@ -26,10 +26,11 @@ type Link struct {
 	logger  *slog.Logger
 
 	// live is the client while Redis works, and otherwise nil.
-	live    atomic.Pointer[connection]
-	failed  chan failure
-	stop    context.CancelFunc
-	running sync.WaitGroup
+	live     atomic.Pointer[connection]
+	failed   chan failure
+	failures atomic.Int64
+	stop     context.CancelFunc
+	running  sync.WaitGroup
 }
 
 type connection struct{ redis.UniversalClient }
@@ -62,6 +63,9 @@ func (l *Link) Key(tag, name string) string { return l.prefix + "{" + tag + "}:"
 // IsUp reports whether Redis is in use.
 func (l *Link) IsUp() bool { return l.live.Load() != nil }
 
+// Failures counts the times that Redis went from working to not.
+func (l *Link) Failures() int64 { return l.failures.Load() }
+
 // Use runs commands, and reports whether they worked. If not, or at once if Redis is known
 // to be down, the caller does without it.
 func (l *Link) Use(run func(context.Context, redis.UniversalClient) error) bool {
@@ -73,6 +77,7 @@ func (l *Link) Use(run func(context.Context, redis.UniversalClient) error) bool 
 	defer cancel()
 	err := run(ctx, live.UniversalClient)
 	if err != nil && l.live.CompareAndSwap(live, nil) {
+		l.failures.Add(1)
 		l.failed <- failure{live, err}
 	}
 	return err == nil

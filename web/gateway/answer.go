@@ -57,6 +57,7 @@ func (c *call) readAnswer() (complete bool, err error) {
 	if !c.hasBody() {
 		return true, nil
 	}
+	defer c.endWait(c.beginWait())
 	c.answerBody = c.budgets.answers.newBuffer(c.account())
 	if c.operation.ReadsResponseJSON() {
 		// A price must not depend on how busy the node is, so this waits for memory.

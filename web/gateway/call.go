@@ -41,6 +41,7 @@ func (c *call) finish() {
 	c.release()
 	c.leavePlaces()
 	c.log()
+	c.report()
 	c.exchange.close()
 	c.upload.close()
 	c.requestBody.free()
@@ -102,6 +103,10 @@ type call struct {
 
 	exchange   *exchange
 	answerBody *buffer
+
+	// waited is the time spent on the upstream and the caller, and added is the rest of it
+	// until the answer began. Both are 0 unless calls are observed.
+	waited, added time.Duration
 
 	// status is 0 until the answer has begun.
 	status  int

@@ -34,5 +34,6 @@ func (c *call) prepare(facts *catalog.Facts) {
 		c.w.Header().Set("Connection", "close")
 	}
 	c.status = facts.Status
+	c.noteAnswerBegins()
 	c.writeUntil(time.Now().Add(clientTimeout + time.Duration(len(c.answerBody.bytes()))*time.Second/slowestReader))
 }

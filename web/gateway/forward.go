@@ -64,6 +64,7 @@ func (c *call) forward() *refusal {
 		Header: c.upstreamHeader(), ContentLength: c.r.ContentLength,
 	}
 	c.attachBody(&request)
+	defer c.endWait(c.beginWait())
 	var err error
 	if e.Response, err = c.transport.RoundTrip(request.WithContext(e.ctx)); err != nil { //nolint:bodyclose // by exchange.close
 		return c.upstreamFailed(err)

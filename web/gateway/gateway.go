@@ -42,6 +42,8 @@ type Config struct {
 	Usage     *usage.Service
 	Log       *usage.Log
 	Logger    *slog.Logger
+	// Observe, if any, is told of every call as it ends.
+	Observe func(Report)
 
 	PublicURL string
 	Proxies   peer.Proxies

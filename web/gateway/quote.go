@@ -45,6 +45,7 @@ func (c *call) readRequestBody() *refusal {
 	case length < 0 || length > smallBody:
 		return nil
 	}
+	defer c.endWait(c.beginWait())
 	c.requestBody = c.budgets.requests.newBuffer(c.account())
 	var err error
 	if c.isBuffered, err = c.requestBody.fill(c.r.Body, length, buffered, c.briefly); err != nil {

@@ -72,6 +72,7 @@ func (c *call) awaitClaim() (refused *refusal) {
 }
 
 func (c *call) waitForFirst(pause time.Duration) *refusal {
+	defer c.endWait(c.beginWait())
 	if time.Since(c.began) < c.operation.Timeout+duplicateGrace {
 		select {
 		case <-time.After(pause):
@@ -111,7 +112,9 @@ func otherRequest() *refusal {
 func (c *call) replayAnswer(found ledger.FoundClaim) *refusal {
 	if !c.isBuffered { // too large to keep, so it is hashed as it passes
 		c.upload = c.newUpload()
-		if _, err := io.Copy(io.Discard, c.upload); err != nil {
+		began := c.beginWait()
+		_, err := io.Copy(io.Discard, c.upload)
+		if c.endWait(began); err != nil {
 			return c.bodyFailed(err)
 		}
 		if c.claim.BodyHash = c.upload.sum(); !c.isSameRequest(found) {

@@ -35,6 +35,8 @@ const (
 type NodeConfig struct {
 	// Listener becomes the node's once Start succeeds.
 	Listener net.Listener
+	// MetricsListener does too. With none, nothing is measured.
+	MetricsListener net.Listener
 	// Catalog, if any, is applied at the start.
 	Catalog *accounts.CatalogChange
 	// Upstream, if any, stands in for the catalog's.
@@ -71,6 +73,7 @@ type Node struct {
 
 	logger    *slog.Logger
 	server    *http.Server
+	monitor   *monitor
 	builtIn   *builtInUpstreams
 	shared    *shared
 	gateway   *gateway.Gateway
@@ -113,12 +116,13 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	watching, n.stopWatching = context.WithCancel(context.WithoutCancel(ctx))
 	n.watchers.Go(func() { d.Catalogs.Watch(watching, n.logger) })
 	n.watchers.Go(func() { d.Keyring.Watch(watching, n.logger) })
-	n.committer = d.Ledger.StartCommitter(n.logger)
+	n.monitor = d.startMonitor(config.MetricsListener, n.shared)
+	n.committer = d.Ledger.StartObservedCommitter(n.logger, n.monitor.observeCommit)
 	n.log = d.Usage.StartLog(n.logger)
 
 	n.gateway = gateway.New(gateway.Config{
 		DB: d.DB, Catalogs: d.Catalogs, Keyring: d.Keyring, Committer: n.committer, Log: n.log, Logger: n.logger,
-		Ledger: d.Ledger, Usage: d.Usage, Limiter: n.shared.limiter, Cache: n.shared.cache,
+		Ledger: d.Ledger, Usage: d.Usage, Limiter: n.shared.limiter, Cache: n.shared.cache, Observe: n.monitor.observeCall,
 		PublicURL: n.PublicURL.String(), Proxies: config.Proxies, APIHost: config.APIHost, Getenv: config.Getenv,
 		UpstreamOf: func(version *versions.Version) *url.URL { return n.builtIn.choose(version, config.Upstream) },
 	})
@@ -175,5 +179,5 @@ func (n *Node) Stop(ctx context.Context) error {
 	err := n.scheduler.Stop(flush)
 	closing.Wait()
 	n.watchers.Wait()
-	return errors.Join(err, n.builtIn.close(), n.shared.close())
+	return errors.Join(err, n.monitor.close(), n.builtIn.close(), n.shared.close())
 }
