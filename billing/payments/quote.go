@@ -62,6 +62,9 @@ func (s *standing) quote(now time.Time, book *ledger.Book, plans *catalog.Catalo
 			inWords(models.CentsOf(plans.SmallestCharge()), plans.Currency), inWords(models.CentsOf(catalog.LargestCharge()), plans.Currency))
 	}
 	s.schedule(&quote, now, book, plans, choice)
+	for _, paid := range s.paidFor(s.month) { // see takeBackRevived
+		quote.Balance.Remaining = max(0, quote.Balance.Remaining-dueBack(paid))
+	}
 	return quote, nil
 }
 

@@ -136,6 +136,9 @@ func (t *turn) applyPlan(c change) error {
 			return errors.New("the catalog no longer has the plan " + paid.Plan + ", which is paid for")
 		}
 		book.Buy(c.Now, plan, paid.Blocks, paid.ID.String())
+		if err := t.takeBackRevived(c); err != nil {
+			return err
+		}
 	case book.IsBought && !inGrace:
 		book.Lapse(c.Now, c.plans, "The month was not paid for")
 	}

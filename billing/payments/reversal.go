@@ -94,14 +94,11 @@ func (t *turn) reverse(c change, payment *models.Payment, grew bool) (err error)
 			return err
 		}
 	}
-	share, _ := decimal.NewFromInt(payment.Credits).Mul(payment.Returned.Decimal()).QuoRem(payment.Total.Decimal(), 0)
-	due := share.IntPart() - payment.TakenBack.Sum()
-	cause := models.Cause{PaymentID: payment.ID.String(), Reason: "The payment was refunded or disputed"}
-	if due < 0 {
-		cause.Reason = "The refund failed, or the dispute was closed"
+	if due := dueBack(payment); due < 0 {
+		cause := models.Cause{PaymentID: payment.ID.String(), Reason: "The refund failed, or the dispute was closed"}
 		payment.TakenBack, err = t.Ledger.Restore(c.Tx, c.book, payment.TakenBack, -due, cause)
 	} else if due > 0 {
-		err = t.takeBack(c, payment, due, cause)
+		err = t.takeBack(c, payment, due)
 	}
 	if err != nil {
 		return err
@@ -109,7 +106,32 @@ func (t *turn) reverse(c change, payment *models.Payment, grew bool) (err error)
 	return t.applyPlan(c)
 }
 
-func (t *turn) takeBack(c change, payment *models.Payment, credits int64, cause models.Cause) (err error) {
+// dueBack is the share of a payment's credits whose money has gone back, less what has been taken back.
+func dueBack(payment *models.Payment) int64 {
+	if payment.Total == 0 {
+		return 0
+	}
+	share, _ := decimal.NewFromInt(payment.Credits).Mul(payment.Returned.Decimal()).QuoRem(payment.Total.Decimal(), 0)
+	return share.IntPart() - payment.TakenBack.Sum()
+}
+
+// takeBackRevived is for a plan that comes back within its month. What was refunded while it was away could not be taken then.
+func (t *turn) takeBackRevived(c change) error {
+	for _, payment := range slices.Backward(t.paidFor(t.month)) {
+		if due := dueBack(payment); due > 0 {
+			if err := t.takeBack(c, payment, due); err != nil {
+				return err
+			}
+			if err := t.save(c.Tx, payment); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (t *turn) takeBack(c change, payment *models.Payment, credits int64) (err error) {
+	cause := models.Cause{PaymentID: payment.ID.String(), Reason: "The payment was refunded or disputed"}
 	var entry models.Entry
 	if buysMonth(payment) {
 		kept, err := t.Ledger.KeptOfMonth(c.Tx, c.book, payment.Month)

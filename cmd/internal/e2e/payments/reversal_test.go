@@ -110,3 +110,18 @@ func TestWhatExpiredUnusedIsNotTakenBack(t *testing.T) {
 	busy.has("free", 100-300)
 	busy.after(w.stripe.FailRefund(refund), "free", 100)
 }
+
+func TestComingBackToARefundedMonthBringsNothingThatWasRefunded(t *testing.T) {
+	w := newWorld(t, options{catalog: plans + "payments: {cancel: at_once}"})
+	whole, half := w.newBuyer(), w.newBuyer()
+	for b, amount := range map[buyer]int64{whole: 1000, half: 500} {
+		b.buy(basic, 1000, 1000)
+		b.cancel()
+		b.refund(b.lastCharge(), amount)
+	}
+	w.at("2031-03-12 12:00")
+	whole.buy(basic, 0, 1000)
+	half.buy(basic, 0, 1000)
+	whole.has("basic", 100)
+	half.has("basic", 550)
+}
