@@ -120,6 +120,22 @@ func (tx *Tx) Enqueue(job river.JobArgs) error {
 	return nil
 }
 
+// EnqueueBulk is Enqueue for many jobs, which give way to all others in their queue.
+func (tx *Tx) EnqueueBulk(jobs []river.JobArgs) error {
+	const lowestPriority = 4
+	if len(jobs) == 0 {
+		return nil
+	}
+	params := make([]river.InsertManyParams, len(jobs))
+	for i, job := range jobs {
+		params[i] = river.InsertManyParams{Args: job, InsertOpts: &river.InsertOpts{Priority: lowestPriority}}
+	}
+	if _, err := tx.jobs.InsertManyTx(tx.Statement.Context, tx.sql, params); err != nil {
+		return fmt.Errorf("queue %s jobs: %w", jobs[0].Kind(), err)
+	}
+	return nil
+}
+
 // AfterCommit runs a function once the transaction has committed.
 func (tx *Tx) AfterCommit(run func()) { tx.afterCommit = append(tx.afterCommit, run) }
 

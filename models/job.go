@@ -13,12 +13,13 @@ func (SweepJob) Kind() string { return "sweep" }
 // MailTopic says what a mail is about.
 type MailTopic string
 
-// The topics. The first four ask for a mail with a link, and the others tell of a change.
+// The topics. The first five ask for a mail with a link, and the others tell of a change.
 const (
 	MailSignUp     MailTopic = "sign_up"
 	MailReset      MailTopic = "reset"
 	MailAddress    MailTopic = "address"
 	MailInvitation MailTopic = "invitation"
+	MailImported   MailTopic = "imported"
 
 	MailAddressChanged  MailTopic = "address_changed"
 	MailPasswordChanged MailTopic = "password_changed"

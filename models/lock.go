@@ -13,6 +13,8 @@ const (
 	LockPartitions Lock = 3
 	// LockRollups is taken to roll the ledger up.
 	LockRollups Lock = 4
+	// LockImports is taken to import customers.
+	LockImports Lock = 5
 )
 
 // lockSpace keeps our advisory locks apart from those of other programs on the database.
@@ -21,6 +23,17 @@ const lockSpace int32 = 0x46617265
 // Lock waits until no other transaction holds the lock.
 func (tx *Tx) Lock(lock Lock) error {
 	return tx.Exec("SELECT pg_advisory_xact_lock(?, ?)", lockSpace, int32(lock)).Error
+}
+
+// AwaitLock is Lock for one that may be held for minutes. Only the transaction's context bounds the wait.
+func (tx *Tx) AwaitLock(lock Lock) error {
+	if err := tx.Exec("SET LOCAL lock_timeout = 0").Error; err != nil {
+		return err
+	}
+	if err := tx.Lock(lock); err != nil {
+		return err
+	}
+	return tx.Exec(boundWaits).Error
 }
 
 // LockShared waits until no other transaction holds the lock alone.

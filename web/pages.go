@@ -18,7 +18,7 @@ import (
 func mountPages(e *echo.Echo, config Config) {
 	site := &page.Site{
 		Catalogs: config.Catalogs, Files: static.Load(), PublicURL: config.PublicURL,
-		SecretKey: config.SecretKey, Clock: config.DB.Now, Logger: config.Logger,
+		SecretKey: config.SecretKey, Clock: config.DB.Now, Logger: config.Logger, CanMail: config.CanMail,
 	}
 	if config.Payments != nil {
 		site.TakesPayments, site.IsTestMode = true, config.Payments.IsTestMode

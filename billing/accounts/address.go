@@ -121,7 +121,10 @@ func (a *Authenticator) VerifyAddress(ctx context.Context, actor Actor, token st
 			return err
 		}
 		moved := user
-		moved.Email = link.Email
+		moved.Email, moved.IsVerified = link.Email, true
+		if _, err := a.service.claimImport(tx, actor, moved); err != nil {
+			return err
+		}
 		if err := a.service.nameOwnAccount(tx, moved); err != nil {
 			return err
 		}

@@ -28,7 +28,7 @@ func (s *Service) PrepareLetter(ctx context.Context, job models.MailJob) (letter
 		draft, due := Letter{HasUser: !owner.ID.IsZero()}, true
 		var user models.ID
 		switch job.Topic {
-		case models.MailSignUp:
+		case models.MailSignUp, models.MailImported:
 			if !draft.HasUser {
 				draft.Purpose = models.SignUpLink
 				due, err = s.maySignUp(tx, job.To)
@@ -76,6 +76,9 @@ func stillHolds(tx *models.Tx, id models.ID, holds func(models.User) bool) (bool
 func (s *Service) maySignUp(tx *models.Tx, email string) (bool, error) {
 	if s.catalogs.Current().SignUp.Admits(email) {
 		return true, nil
+	}
+	if imported, err := awaitingClaim(tx, email); err != nil || !imported.IsZero() {
+		return err == nil, err
 	}
 	return isInvited(tx.DB, email, tx.Now)
 }

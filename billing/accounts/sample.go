@@ -38,11 +38,14 @@ func (s *Service) EnsureCatalog(ctx context.Context, actor Actor) (sampleKey str
 	return sampleKey, err
 }
 
-// giveFirstAccount makes a new admin the owner of the sample account if it has none yet,
-// and otherwise of an account of their own.
+// giveFirstAccount makes a new admin the owner of the account that was imported for them,
+// or of the sample account if it has none yet, and otherwise of an account of their own.
 func (s *Service) giveFirstAccount(tx *models.Tx, actor Actor, user models.User) error {
 	plans, err := s.catalogs.Pin(tx)
 	if err != nil {
+		return err
+	}
+	if claimed, err := s.claimImport(tx, actor, user); err != nil || claimed {
 		return err
 	}
 	var unowned []models.Account

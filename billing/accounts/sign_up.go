@@ -114,6 +114,7 @@ func requireUnclaimed(tx *models.Tx, email string) error {
 
 // addUser stores a user whom the catalog or the operator admits, with a personal account.
 // One who is only invited to an organization gets none, or any member could hand out allowances.
+// One for whom an account was imported gets that in its place.
 func (s *Service) addUser(tx *models.Tx, device Device, user *models.User, isWelcome bool) error {
 	plans, err := s.catalogs.Pin(tx)
 	if err != nil {
@@ -121,9 +122,9 @@ func (s *Service) addUser(tx *models.Tx, device Device, user *models.User, isWel
 	}
 	isAdmitted := isWelcome || plans.SignUp.IsOpen || user.IsVerified && plans.SignUp.Admits(user.Email)
 	if !isAdmitted {
-		if invited, err := isInvited(tx.DB, user.Email, tx.Now); err != nil {
+		if may, err := s.maySignUp(tx, user.Email); err != nil {
 			return err
-		} else if !invited || !user.IsVerified {
+		} else if !may || !user.IsVerified {
 			return models.Errorf(models.Forbidden, "%s cannot sign up here without an invitation.", user.Email)
 		}
 	}
@@ -131,7 +132,10 @@ func (s *Service) addUser(tx *models.Tx, device Device, user *models.User, isWel
 	if err := tx.Create(user).Error; err != nil {
 		return err
 	}
-	if err := leaveTrail(tx, device.actor(user), models.ID{}, "user.create", "%s", user.Email); err != nil || !isAdmitted {
+	if err := leaveTrail(tx, device.actor(user), models.ID{}, "user.create", "%s", user.Email); err != nil {
+		return err
+	}
+	if claimed, err := s.claimImport(tx, device.actor(user), *user); err != nil || claimed || !isAdmitted {
 		return err
 	}
 	return s.openPersonalAccount(tx, device.actor(user), *user, plans.DefaultPlan())

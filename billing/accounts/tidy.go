@@ -13,6 +13,7 @@ func (s *Service) DeleteExpired(ctx context.Context) error {
 		s.db.Read(ctx).Exec("DELETE FROM sign_ins WHERE expires_at < ?", now).Error,
 		s.db.Read(ctx).Exec("DELETE FROM links WHERE expires_at < ?", now).Error,
 		s.db.Read(ctx).Exec("DELETE FROM invitations WHERE expires_at < ?", now).Error,
+		s.db.Read(ctx).Exec("DELETE FROM import_drafts WHERE expires_at < ?", now).Error,
 		s.db.Read(ctx).Exec("DELETE FROM throttles WHERE ends_at < ?", now).Error,
 	)
 }

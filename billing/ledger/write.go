@@ -144,9 +144,13 @@ func (w *writer) addBook(d *draft) {
 		}
 		w.standings.Bool(d.IsBought).Text(d.NextPlan).Int(d.NextBlocks).Bool(d.OverageBarred)
 	}
-	for _, g := range d.Grants {
-		if g.needsRow(front.id) {
-			w.grants.Row().ID(d.Account).Int(g.ID).Text(string(g.Kind)).Time(g.EndsAt).Int(g.Size).
+	w.addGrants(d.Book, front.id)
+}
+
+func (w *writer) addGrants(book *Book, frontID int64) {
+	for _, g := range book.Grants {
+		if g.needsRow(frontID) {
+			w.grants.Row().ID(book.Account).Int(g.ID).Text(string(g.Kind)).Time(g.EndsAt).Int(g.Size).
 				Int(g.Remaining).Int(g.Held).Int(g.Taken).Bool(g.Ended).Bool(g.isLive())
 		}
 	}

@@ -36,6 +36,13 @@ func (w writer) write(topic models.MailTopic, letter accounts.Letter) text {
 		return w.compose("Reset your %s password", "Open this link to choose a new password:", link, lifetime, notYou)
 	case models.MailInvitation:
 		return w.invitation(letter, link, lifetime)
+	case models.MailImported:
+		const moved = "Your account has a new dashboard, with its usage, keys and billing. "
+		if letter.HasUser {
+			return w.compose("Your %s account has a new dashboard", moved+"Sign in here:", w.site+"/login")
+		}
+		return w.compose("Your %s account has a new dashboard", moved+"Open this link to choose your password:", link,
+			lifetime+" After that, get another at "+w.site+"/signup")
 	case models.MailInvoiceUnpaid:
 		return w.compose("A payment to %s has failed", "An invoice of “"+letter.Account.Name+"” could not be collected. Pay it here, and change the card if need be:",
 			w.site+"/dashboard/billing?account="+letter.Account.ID.String())

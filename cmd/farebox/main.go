@@ -12,6 +12,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"farebox/billing/accounts/sheet"
 	"farebox/billing/catalog"
 )
 
@@ -19,6 +20,7 @@ type commands struct {
 	Serve   serveCommand   `cmd:"" help:"Run the gateway, the dashboard and the admin API."`
 	Init    initCommand    `cmd:"" help:"Write a first catalog, farebox.yaml."`
 	Catalog catalogCommand `cmd:"" help:"Check or apply a catalog."`
+	Import  importCommand  `cmd:"" help:"Bring in customers with their plans, balances and existing keys."`
 	Audit   auditCommand   `cmd:"" help:"Rebuild the books from the ledger, and exit with 1 if they are off."`
 	Admin   adminCommand   `cmd:"" help:"Manage admins."`
 	Stripe  stripeCommand  `cmd:"" help:"Set up, check and reconcile payments."`
@@ -52,7 +54,7 @@ func main() {
 
 func newParser() *kong.Kong {
 	return kong.Must(new(commands), kong.Name("farebox"), kong.DefaultEnvars("FAREBOX"),
-		kong.Vars{"presets": strings.Join(catalog.PresetNames(), ", ")},
+		kong.Vars{"presets": strings.Join(catalog.PresetNames(), ", "), "import_limits": sheet.Limits},
 		kong.Description("Farebox turns an HTTP API into a paid product."), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
 }
 

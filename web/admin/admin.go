@@ -35,6 +35,11 @@ func (a Console) Mount(admin *echo.Group) {
 	admin.POST("/users/:id/reset-link", a.linkForUser(a.Accounts.LinkToReset))
 	admin.Match(page.Methods(), "/users/:id/two-step", a.askToTakeTOTP)
 	admin.POST("/users/:id/two-step", a.takeTOTP)
+
+	admin.Match(page.Methods(), "/import", a.showImport)
+	admin.POST("/import", a.previewImport)
+	admin.Match(page.Methods(), "/import/confirm", a.showImport)
+	admin.POST("/import/confirm", a.confirmImport)
 }
 
 func (a Console) accountInPath(c echo.Context) (accounts.Summary, error) {

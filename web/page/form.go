@@ -49,8 +49,7 @@ func (s *Site) checkForm(c echo.Context) error {
 	if from := request.Header.Get("Sec-Fetch-Site"); from == "cross-site" || from == "same-site" {
 		return models.Errorf(models.Forbidden, "The form was sent from another site, so nothing was changed.")
 	}
-	request.Body = http.MaxBytesReader(c.Response().Writer, request.Body, maxFormBytes)
-	if err := request.ParseForm(); err != nil {
+	if err := readForm(c); err != nil {
 		if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 			return echo.ErrStatusRequestEntityTooLarge
 		}
@@ -60,6 +59,15 @@ func (s *Site) checkForm(c echo.Context) error {
 		return models.Errorf(models.Forbidden, "The form is out of date, so nothing was changed. Go back, reload the page and try again.")
 	}
 	return nil
+}
+
+func readForm(c echo.Context) error {
+	request := c.Request()
+	if isUpload(request) {
+		return beginUpload(c)
+	}
+	request.Body = http.MaxBytesReader(c.Response().Writer, request.Body, maxFormBytes)
+	return request.ParseForm()
 }
 
 // Explain turns a use case's error into the status and messages of its form, drawn again with

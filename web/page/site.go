@@ -38,6 +38,7 @@ type Site struct {
 	SecretKey models.SecretKey
 	Clock     models.Clock
 	Logger    *slog.Logger
+	CanMail   bool
 	// IsTestMode says that payments are taken with a test key.
 	TakesPayments, IsTestMode bool
 

@@ -35,5 +35,9 @@ func (p Portal) verifyAddress(c echo.Context) error {
 	if models.HasCode(err, models.NotFound) {
 		return page.Render(c, http.StatusNotFound, views.DeadAddressLink(p.Site.Frame(c)))
 	}
-	return p.settle(c, "link", err, page.Flash{Notice: "Your address is verified."})
+	if err != nil {
+		return p.settle(c, "link", err, page.Flash{})
+	}
+	// An imported account may have taken the place of the form's.
+	return p.finishOn(c, models.ID{}, settingsPath, "Your address is verified.")
 }

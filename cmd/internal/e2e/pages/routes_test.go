@@ -154,6 +154,10 @@ func routeTable() []routeRow {
 		{"POST /admin/users/:id/reset-link", adminsOnly(303)},
 		{"GET /admin/users/:id/two-step", adminsOnly(200)},
 		{"POST /admin/users/:id/two-step", adminsOnly(303)},
+		{"GET /admin/import", adminsOnly(200)},
+		{"POST /admin/import", adminsOnly(400)},
+		{"GET /admin/import/confirm", adminsOnly(200)},
+		{"POST /admin/import/confirm", adminsOnly(409)},
 		// The admin API has a router of its own, and asks for its token before it looks at the path.
 		{"* /admin/api/*", everyone(401)},
 
