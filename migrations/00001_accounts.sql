@@ -30,6 +30,7 @@ CREATE TABLE users (
     name          text NOT NULL,
     password_hash text NOT NULL, -- empty for one who signs in only through the identity provider
     is_admin      boolean NOT NULL,
+    is_support    boolean NOT NULL,
     totp_seed     bytea, -- encrypted with the secret key
     totp_begun_at timestamptz, -- when the seed was made
     has_totp      boolean NOT NULL,
@@ -39,6 +40,7 @@ CREATE TABLE users (
 -- An address belongs to whoever has verified it. Until then it keeps nobody out, and reveals nobody.
 CREATE UNIQUE INDEX ON users (email) WHERE is_verified;
 CREATE INDEX ON users (email);
+CREATE INDEX ON users (id) WHERE is_admin OR is_support;
 
 CREATE TABLE sign_ins (
     id          uuid PRIMARY KEY,
@@ -164,6 +166,7 @@ CREATE TABLE trail_events (
     ip         text NOT NULL,
     action     text NOT NULL,
     detail     text NOT NULL,
+    reason     text NOT NULL,
     created_at timestamptz NOT NULL
 );
 CREATE INDEX ON trail_events (account_id, id);

@@ -22,6 +22,8 @@ CREATE TABLE request_log (
 CREATE INDEX request_log_errors ON request_log (account_id, request_id) WHERE status >= 400;
 CREATE INDEX ledger_entries_kind ON ledger_entries (account_id, kind, number) WHERE kind <> 'charge';
 
+CREATE INDEX request_log_unread_prices ON request_log (request_id) WHERE detail LIKE '%The price could not be read%';
+
 -- Counts and latency, written together with the log rows. A row moves to usage_rollups when its hour is over.
 CREATE TABLE recent_calls (
     account_id    uuid NOT NULL,
@@ -68,6 +70,19 @@ CREATE TABLE usage_rollups (
     outcome       text NOT NULL,
     PRIMARY KEY (account_id, grain, by_key, by_operation, starts_at, key_id, operation, status, outcome)
 ) WITH (fillfactor = 90);
+
+CREATE INDEX usage_rollups_hours ON usage_rollups (starts_at) WHERE grain = 'hour' AND NOT by_key;
+
+-- All accounts together, for the console.
+CREATE TABLE site_rollups (
+    day        timestamptz NOT NULL,
+    calls      bigint NOT NULL,
+    errors     bigint NOT NULL,
+    credits    bigint NOT NULL,
+    latency_us bigint NOT NULL,
+    operation  text NOT NULL,
+    PRIMARY KEY (day, operation)
+) WITH (fillfactor = 70);
 
 -- Overage by the month of its calls, net of refunds.
 CREATE TABLE overage_sums (

@@ -34,3 +34,6 @@ const (
 
 // TableName implements GORM's Tabler.
 func (Request) TableName() string { return "request_log" }
+
+// UnreadPrice is in the Detail of a call that was charged its hold for want of a price. An index depends on these words.
+const UnreadPrice = "The price could not be read"

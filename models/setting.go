@@ -15,6 +15,10 @@ const (
 	// SettingSecretKeyCheck tells the installation's secret key from a wrong one.
 	SettingSecretKeyCheck Setting = "secret_key_check"
 
+	// SettingAudit is the latest audit's result, and SettingStaffTOTP whether the console needs a second step.
+	SettingAudit     Setting = "audit"
+	SettingStaffTOTP Setting = "staff_totp"
+
 	// SettingInstallation marks our objects in a Stripe account that others may share.
 	SettingInstallation Setting = "installation"
 	// SettingStripeMode is "test" or "live", and SettingStripeSince the time at which that began.

@@ -21,5 +21,6 @@ type TrailEvent struct {
 	IP        string
 	Action    string
 	Detail    string
+	Reason    string
 	CreatedAt time.Time
 }

@@ -13,7 +13,8 @@ type User struct {
 	Name      string
 	// PasswordHash is empty for a user who signs in only through the identity provider.
 	PasswordHash string
-	IsAdmin      bool
+	// IsSupport sees all that an admin does, and changes nothing.
+	IsAdmin, IsSupport bool
 	// TOTPSeed is encrypted. It is there before HasTOTP, while the user sets their app up.
 	TOTPSeed    []byte     `gorm:"column:totp_seed"`
 	TOTPBegunAt *time.Time `gorm:"column:totp_begun_at"`

@@ -4,6 +4,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
+	"farebox/billing/overview"
 	"farebox/billing/payments"
 	"farebox/static"
 	"farebox/web/admin"
@@ -35,6 +36,11 @@ func mountPages(e *echo.Echo, config Config) {
 		Accounts: config.Accounts, Usage: config.Usage, History: payments.History{DB: config.DB, Accounts: config.Accounts},
 		Catalogs: config.Catalogs, Clock: config.DB.Now, LogRetention: config.LogRetention,
 	}
-	portal.Portal{Reader: reader, Site: site, Users: users, Gateway: config.Gateway, Payments: config.Payments, APIURL: config.APIURL}.Mount(e.Group("/dashboard", guard.RequireUser))
-	admin.Console{Reader: reader, Site: site}.Mount(e.Group("/admin", guard.RequireAdmin))
+	customers := portal.Portal{Reader: reader, Site: site, Users: users, Gateway: config.Gateway, Payments: config.Payments, APIURL: config.APIURL}
+	customers.Mount(e.Group("/dashboard", guard.RequireUser))
+	console := admin.Console{Reader: reader, Overview: overview.Reader{DB: config.DB}, Site: site, Node: admin.Node{
+		CanMail: config.CanMail, HasUpstreamFlag: config.HasUpstreamFlag, CanServe: config.CanServe,
+		IsRedisDown: func() bool { return config.Redis != nil && !config.Redis.IsUp() },
+	}}
+	customers.MountForOperator(console.Mount(e.Group("/admin", guard.RequireStaff)))
 }

@@ -47,6 +47,9 @@ type Config struct {
 	LogRetention time.Duration
 	// Redis is nil if there is none.
 	Redis *redislink.Link
+	// CanServe refuses a catalog that needs a flag or a variable which this node lacks.
+	CanServe        func(*catalog.Catalog) error
+	HasUpstreamFlag bool
 	// IsStopping turns true when the node begins to shut down.
 	IsStopping func() bool
 }
@@ -97,7 +100,10 @@ func newEcho(config Config) *echo.Echo {
 	e.Pre(identify(config.DB), bound, recoverPanics(config.Logger))
 	mountHealth(e, config)
 	mountStripeWebhook(e, config)
-	adminapi.Mount(e, adminapi.Config{Token: config.AdminToken, Accounts: config.Accounts, Usage: config.Usage, Logger: config.Logger})
+	adminapi.Mount(e, adminapi.Config{
+		Token: config.AdminToken, Accounts: config.Accounts, Usage: config.Usage, History: payments.History{DB: config.DB, Accounts: config.Accounts},
+		Catalogs: config.Catalogs, CanServe: config.CanServe, Logger: config.Logger,
+	})
 	mountPages(e, config)
 	return e
 }

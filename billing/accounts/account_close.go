@@ -83,7 +83,7 @@ func requireAnotherAdmin(tx *models.Tx, user models.User) error {
 	var others int64
 	err := tx.Model(&models.User{}).Where("is_admin AND id <> ?", user.ID).Count(&others).Error
 	if err == nil && user.IsAdmin && others == 0 {
-		err = models.Errorf(models.Conflict, "You are the only admin. Invite another one first.")
+		err = models.Errorf(models.Conflict, "That would remove the only admin. Make another one first.")
 	}
 	return err
 }

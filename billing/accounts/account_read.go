@@ -48,7 +48,7 @@ func (s *Service) Account(ctx context.Context, actor Actor, id models.ID) (Summa
 
 // Accounts lists every account for an admin, or those with search in their name or as their id.
 func (s *Service) Accounts(ctx context.Context, actor Actor, search string, request models.PageRequest) (models.Page[Summary], error) {
-	if err := actor.requireAdmin(); err != nil {
+	if err := actor.RequireStaff(); err != nil {
 		return models.Page[Summary]{}, err
 	}
 	query := s.db.Read(ctx)

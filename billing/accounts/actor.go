@@ -1,10 +1,6 @@
 package accounts
 
-import (
-	"fmt"
-
-	"farebox/models"
-)
+import "farebox/models"
 
 // Actor is whoever asks for a use case. The zero Actor may do nothing.
 type Actor struct {
@@ -16,6 +12,8 @@ type Actor struct {
 	IP      string
 	// AsCustomer is an admin at their own dashboard, where they have only what their roles give them.
 	AsCustomer bool
+	// Reason is for the trail. Form, if set, stands for one sending of a console's form, which acts once.
+	Reason, Form string
 }
 
 // IsAdmin reports whether the actor acts for the operator.
@@ -24,6 +22,19 @@ func (a Actor) IsAdmin() bool {
 		return a.User.IsAdmin && !a.AsCustomer
 	}
 	return a.Channel == models.ByAPI || a.Channel == models.ByCommandLine
+}
+
+// IsStaff reports whether the actor may see what an admin does.
+func (a Actor) IsStaff() bool {
+	return a.IsAdmin() || a.User != nil && a.User.IsSupport && !a.AsCustomer
+}
+
+// RequireStaff refuses anyone else.
+func (a Actor) RequireStaff() error {
+	if !a.IsStaff() {
+		return models.Errorf(models.Forbidden, "Only an admin can see that.")
+	}
+	return nil
 }
 
 // Name is how entries and the trail name the actor.
@@ -69,12 +80,4 @@ func (a Actor) memberID() models.ID {
 		return models.ID{}
 	}
 	return a.userID()
-}
-
-// leaveTrail records a change in the transaction that makes it.
-func leaveTrail(tx *models.Tx, actor Actor, account models.ID, action, format string, args ...any) error {
-	return tx.Create(&models.TrailEvent{
-		ID: models.NewID(tx.Now), AccountID: account, Actor: actor.Name(), Channel: actor.Channel, IP: actor.IP,
-		Action: action, Detail: fmt.Sprintf(format, args...), CreatedAt: tx.Now,
-	}).Error
 }

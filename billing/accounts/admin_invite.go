@@ -120,7 +120,7 @@ func (s *Service) saveAdmin(tx *models.Tx, actor Actor) error {
 		return leaveTrail(tx, actor, models.ID{}, "admin.create", "%s", admin.Email)
 	}
 	admin.ID = known.ID
-	if err := tx.Exec("UPDATE users SET is_admin = true WHERE id = ?", admin.ID).Error; err != nil {
+	if err := tx.Exec("UPDATE users SET is_admin = true, is_support = false WHERE id = ?", admin.ID).Error; err != nil {
 		return err
 	}
 	// The link is the way back in for an admin who has lost their phone too.

@@ -20,6 +20,10 @@ type CatalogChange struct {
 	// AtStart applies it only if it differs from what was last applied at a start,
 	// so that a restart does not undo an edit made since.
 	AtStart bool
+	// Base, if set, is the version that it must replace, so that nobody overwrites another's unawares.
+	Base int32
+
+	onlyTry bool
 }
 
 // Applied is what applying a catalog did.
@@ -52,7 +56,12 @@ func (s *Service) ApplyCatalog(ctx context.Context, actor Actor, change CatalogC
 			}
 			return nil
 		}
-		applied, err = s.addVersion(tx, actor, current, &versions.Version{Catalog: change.Catalog})
+		if change.Base != 0 && (current == nil || change.Base != current.Number) {
+			return models.Errorf(models.Conflict, "The catalog has been changed since version %d, so nothing was applied. Review yours against the one in force.", change.Base)
+		}
+		if applied, err = s.addVersion(tx, actor, current, &versions.Version{Catalog: change.Catalog}); err == nil && change.onlyTry {
+			return errOnlyTrying
+		}
 		return err
 	})
 	return applied, err

@@ -53,7 +53,8 @@ func (s *Service) Adjust(ctx context.Context, actor Actor, id models.ID, input A
 				return err
 			}
 		}
-		return leaveTrail(tx, actor, id, "credits.adjust", "%+d: %s", input.Credits, input.Reason)
+		actor.Reason = input.Reason
+		return leaveTrail(tx, actor, id, "credits.adjust", "%+d", input.Credits)
 	})
 	return entry, repeated, err
 }

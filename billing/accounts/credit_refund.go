@@ -26,7 +26,8 @@ func (s *Service) Refund(ctx context.Context, actor Actor, id models.ID, request
 		if _, err := changeable(tx, actor, id, Operate); err != nil {
 			return err
 		}
-		return leaveTrail(tx, actor, id, "credits.refund", "%d for request %s: %s", entry.Credits, request, reason)
+		actor.Reason = reason
+		return leaveTrail(tx, actor, id, "credits.refund", "%d for request %s", entry.Credits, request)
 	})
 	return entry, err
 }

@@ -71,18 +71,23 @@ func (s *Service) Invite(ctx context.Context, actor Actor, id models.ID, email s
 		if err != nil {
 			return err
 		}
-		invitation := models.Invitation{
-			ID: models.NewID(tx.Now), AccountID: id, Email: email, Role: role, InvitedBy: actor.memberID(),
-			CreatedAt: tx.Now, ExpiresAt: tx.Now.Add(invitationLifetime),
-		}
-		if err := tx.Create(&invitation).Error; err != nil {
-			return err
-		}
-		if err := tx.Enqueue(models.MailJob{Topic: models.MailInvitation, To: email, About: invitation.ID}); err != nil {
-			return err
-		}
-		return leaveTrail(tx, actor, id, "member.invite", "%s as %s", email, role)
+		_, err = addInvitation(tx, actor, id, email, role)
+		return err
 	})
+}
+
+func addInvitation(tx *models.Tx, actor Actor, id models.ID, email string, role models.Role) (models.Invitation, error) {
+	invitation := models.Invitation{
+		ID: models.NewID(tx.Now), AccountID: id, Email: email, Role: role, InvitedBy: actor.memberID(),
+		CreatedAt: tx.Now, ExpiresAt: tx.Now.Add(invitationLifetime),
+	}
+	if err := tx.Create(&invitation).Error; err != nil {
+		return invitation, err
+	}
+	if err := tx.Enqueue(models.MailJob{Topic: models.MailInvitation, To: email, About: invitation.ID}); err != nil {
+		return invitation, err
+	}
+	return invitation, leaveTrail(tx, actor, id, "member.invite", "%s as %s", email, role)
 }
 
 func makeRoomInTeam(tx *models.Tx, account Membership, email string) error {

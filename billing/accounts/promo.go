@@ -68,7 +68,7 @@ func (s *Service) CreatePromoCode(ctx context.Context, actor Actor, input NewPro
 
 // PromoCodes lists every code for an admin.
 func (s *Service) PromoCodes(ctx context.Context, actor Actor, request models.PageRequest) (models.Page[models.PromoCode], error) {
-	if err := actor.requireAdmin(); err != nil {
+	if err := actor.RequireStaff(); err != nil {
 		return models.Page[models.PromoCode]{}, err
 	}
 	return models.PageByID(s.db.Read(ctx), "id", request, func(p models.PromoCode) models.ID { return p.ID })

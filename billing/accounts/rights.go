@@ -83,10 +83,12 @@ func permitted(db *gorm.DB, actor Actor, id models.ID, right Right) (found Membe
 	switch {
 	case query.Error != nil:
 		return found, query.Error
-	case query.RowsAffected == 0, found.Role == "" && !actor.IsAdmin():
+	case query.RowsAffected == 0, found.Role == "" && !actor.IsStaff():
 		return Membership{}, models.Errorf(models.NotFound, "There is no such account.")
-	case actor.IsAdmin():
+	case actor.IsStaff() && right == See:
 		return found, nil
+	case actor.IsStaff():
+		return found, actor.requireAdmin()
 	}
 	return found, right.Require(found.Role)
 }

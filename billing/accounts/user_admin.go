@@ -9,7 +9,7 @@ import (
 
 // Users lists every user for an admin, or those with search in their address or name.
 func (s *Service) Users(ctx context.Context, actor Actor, search string, request models.PageRequest) (models.Page[models.User], error) {
-	if err := actor.requireAdmin(); err != nil {
+	if err := actor.RequireStaff(); err != nil {
 		return models.Page[models.User]{}, err
 	}
 	query := s.db.Read(ctx)
@@ -22,7 +22,7 @@ func (s *Service) Users(ctx context.Context, actor Actor, search string, request
 
 // User returns one user to an admin.
 func (s *Service) User(ctx context.Context, actor Actor, id models.ID) (user models.User, err error) {
-	if err := actor.requireAdmin(); err != nil {
+	if err := actor.RequireStaff(); err != nil {
 		return user, err
 	}
 	err = s.db.Read(ctx).Where("id = ?", id).Take(&user).Error

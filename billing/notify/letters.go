@@ -66,7 +66,7 @@ func (w writer) invitation(letter accounts.Letter, link, lifetime string) text {
 	if inviter == "" {
 		inviter = "Someone"
 	}
-	offer := fmt.Sprintf("%s has invited you to the organization “%s” at %s, with the %s role.", inviter, letter.Offer.AccountName, w.product, letter.Offer.Role)
+	offer := fmt.Sprintf("%s has invited you to the account “%s” at %s, with the %s role.", inviter, letter.Offer.AccountName, w.product, letter.Offer.Role)
 	end := "The invitation ends on " + letter.Offer.ExpiresAt.UTC().Format("2 January 2006 at 15:04 UTC") + ". If you do not want it, ignore this mail."
 	if letter.HasUser {
 		return w.compose("You are invited to a team at %s", offer, "Accept or decline it here:", w.site+"/dashboard/team", end)

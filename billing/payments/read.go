@@ -103,8 +103,8 @@ const troubleWait = 15 * time.Minute
 
 // Troubles lists for an admin what is stuck, the oldest first.
 func (h History) Troubles(ctx context.Context, actor accounts.Actor) (troubles []Trouble, err error) {
-	if !actor.IsAdmin() {
-		return nil, models.Errorf(models.Forbidden, "Only an admin can do that.")
+	if err := actor.RequireStaff(); err != nil {
+		return nil, err
 	}
 	err = h.DB.Read(ctx).Raw(`SELECT t.*, name AS account_name FROM (
 			SELECT account_id, trouble AS what, stripe_id AS reference, trouble_since AS since FROM customers WHERE trouble_since < ?

@@ -55,7 +55,7 @@ const requestExtras = `coalesce((SELECT display FROM api_keys WHERE id = l.key_i
 		WHERE account_id = l.account_id AND request_id = l.request_id) AS refunded`
 
 func (r Request) shownTo(actor accounts.Actor) Request {
-	if !actor.IsAdmin() {
+	if !actor.IsStaff() {
 		r.Detail = ""
 	}
 	return r

@@ -37,6 +37,12 @@ WITH calls AS (
 		calls = r.calls + excluded.calls, credits = r.credits + excluded.credits,
 		latency_us = r.latency_us + excluded.latency_us, slowest_us = greatest(r.slowest_us, excluded.slowest_us),
 		first_call_at = least(r.first_call_at, excluded.first_call_at), last_call_at = greatest(r.last_call_at, excluded.last_call_at)
+), site AS (
+	INSERT INTO site_rollups AS s (day, operation, calls, errors, credits, latency_us)
+	SELECT date_trunc('day', hour, 'UTC'), operation, sum(calls), coalesce(sum(calls) FILTER (WHERE status >= 400), 0), sum(credits), sum(latency_us)
+	FROM taken GROUP BY 1, 2
+	ON CONFLICT (day, operation) DO UPDATE SET calls = s.calls + excluded.calls, errors = s.errors + excluded.errors,
+		credits = s.credits + excluded.credits, latency_us = s.latency_us + excluded.latency_us
 )
 SELECT count(*) FROM taken`
 

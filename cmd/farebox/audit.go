@@ -11,7 +11,7 @@ type auditCommand struct{ dataFlags }
 
 func (c *auditCommand) Run(ctx context.Context) error {
 	return c.use(ctx, mustExist, func(data *app.Data) error {
-		report, err := data.Ledger.Audit(ctx)
+		report, err := data.Accounts.Audit(ctx)
 		if err != nil {
 			return err
 		}

@@ -49,6 +49,7 @@ func (c *catalogCheckCommand) Run() error {
 }
 
 type catalogApplyCommand struct {
+	Reason string `env:"-" placeholder:"TEXT" help:"Why, for the audit trail."`
 	catalogArgs
 	dataFlags
 }
@@ -73,7 +74,9 @@ func (c *catalogApplyCommand) Run(ctx context.Context) error {
 		if servedAt == "" {
 			fmt.Println("No node has served this data yet. If one is running, it has another --data-dir or --database-url.")
 		}
-		applied, err := data.Accounts.ApplyCatalog(ctx, app.Operator(), change)
+		actor := app.Operator()
+		actor.Reason = c.Reason
+		applied, err := data.Accounts.ApplyCatalog(ctx, actor, change)
 		if err != nil {
 			return err
 		}

@@ -24,6 +24,9 @@ type Frame struct {
 	Person *Person
 	// Account is the one that a dashboard page is about, and nil on any other.
 	Account *Seat
+	// Subject is likewise for the console, where IsReadOnly is set for support.
+	Subject    *Subject
+	IsReadOnly bool
 	// CSRFToken goes into every form.
 	CSRFToken string
 	// Notice and Warning tell what the form before this page did.
@@ -45,7 +48,7 @@ type Assets struct{ Style, Script, Icon, Accent, Logo string }
 // Person is who is signed in.
 type Person struct {
 	Email   string
-	IsAdmin bool
+	IsStaff bool
 	// Seats are their accounts, on a dashboard page.
 	Seats []Seat
 }
@@ -71,6 +74,9 @@ const (
 
 // URL keeps a link to a dashboard page on this page's account, whatever another tab switches to.
 func (f Frame) URL(address string) string {
+	if f.Subject != nil {
+		return f.Subject.address(address)
+	}
 	if f.Account == nil || len(f.Person.Seats) < 2 {
 		return address
 	}

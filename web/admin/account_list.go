@@ -6,16 +6,29 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"farebox/billing/accounts"
 	"farebox/models"
 	"farebox/views"
 	"farebox/views/ui"
+	"farebox/web/describe"
 	"farebox/web/page"
 	"farebox/web/statement"
 )
 
 func (a Console) listAccounts(c echo.Context) error {
-	shown := views.AccountsPage{Search: c.QueryParam("q")}
-	pager := page.NewPager(c, url.URL{Path: homePath}, "cursor", models.DefaultPageSize)
+	return a.drawAccounts(c, http.StatusOK, ui.Refused{})
+}
+
+func (a Console) createAccount(c echo.Context) error {
+	created, err := a.Accounts.CreateAccount(c.Request().Context(), page.Actor(c), accounts.NewAccount{
+		Name: page.Field(c, "name"), Kind: models.AccountKind(page.Field(c, "kind")), Plan: page.Field(c, "plan"),
+	})
+	return a.settle(c, err, views.AccountPath(created.ID.String())+"/terms", "The account is created. Invite its owner below.", a.drawAccounts, "name", "plan")
+}
+
+func (a Console) drawAccounts(c echo.Context, status int, refused ui.Refused) error {
+	shown := views.AccountsPage{Search: c.QueryParam("q"), Refused: refused, Plans: a.planOptions(), DefaultPlan: a.Catalogs.Current().DefaultPlan().Name}
+	pager := page.NewPager(c, url.URL{Path: accountsPath}, "cursor", models.DefaultPageSize)
 	found, err := a.Accounts.Accounts(c.Request().Context(), page.Actor(c), shown.Search, pager.Request())
 	if err != nil {
 		return err
@@ -23,15 +36,13 @@ func (a Console) listAccounts(c echo.Context) error {
 	for _, account := range found.Items {
 		shown.Accounts.Rows = append(shown.Accounts.Rows, statement.Account(account))
 	}
-	troubles, err := a.History.Troubles(c.Request().Context(), page.Actor(c))
-	if err != nil {
-		return err
-	}
-	for _, trouble := range troubles {
-		shown.Troubles = append(shown.Troubles, views.Trouble{
-			Account: ui.Link{Label: trouble.AccountName, URL: views.AccountPath(trouble.AccountID.String())}, What: trouble.What, Reference: trouble.Reference, Since: trouble.Since,
-		})
-	}
 	shown.Accounts.Paging = pager.Paging(found.Next)
-	return page.Render(c, http.StatusOK, views.AdminAccounts(a.Site.Frame(c), shown))
+	return page.Render(c, status, views.AdminAccounts(a.Site.Frame(c), shown))
+}
+
+func (a Console) planOptions() (options []ui.Option) {
+	for _, plan := range a.Catalogs.Current().Plans {
+		options = append(options, ui.Option{Value: plan.Name, Label: describe.PlanTitle(plan)})
+	}
+	return options
 }

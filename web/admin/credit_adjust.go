@@ -30,8 +30,8 @@ func (a Console) adjustCredits(c echo.Context) error {
 	if err != nil {
 		return a.refuseAdjustment(c, account, form, err)
 	}
-	if adjustment.Credits < 0 && page.Field(c, "confirmed") != "yes" {
-		return a.askToRemove(c, account, form, -adjustment.Credits)
+	if page.Field(c, "confirmed") != "yes" {
+		return a.preview(c, account, form, adjustment.Credits)
 	}
 	_, repeated, err := a.Accounts.Adjust(c.Request().Context(), page.Actor(c), account.ID, adjustment)
 	if err != nil {
@@ -40,13 +40,13 @@ func (a Console) adjustCredits(c echo.Context) error {
 	return a.Site.Finish(c, views.AccountPath(account.ID.String()), page.Flash{Notice: outcome(adjustment.Credits, repeated)})
 }
 
-func (a Console) askToRemove(c echo.Context, account accounts.Summary, form views.AdjustmentForm, credits int64) error {
+func (a Console) preview(c echo.Context, account accounts.Summary, form views.AdjustmentForm, credits int64) error {
 	shown := statement.Account(account)
-	if credits > shown.Remaining {
+	if -credits > shown.Remaining {
 		return a.refuseAdjustment(c, account, form,
 			models.FieldErrorf(models.Conflict, "credits", "The account has only %s to remove.", ui.Count(shown.Remaining, "credit")))
 	}
-	return page.Render(c, http.StatusOK, views.RemoveCredits(a.Site.Frame(c), shown, credits, form))
+	return page.Render(c, http.StatusOK, views.PreviewAdjustment(a.Site.Frame(c), shown, credits, form))
 }
 
 // refuseAdjustment keeps the form's id, so that trying again after an outage cannot act twice.

@@ -43,7 +43,7 @@ func (a Console) drawUsers(c echo.Context, status int, refused ui.Refused) error
 func userRow(user models.User) views.User {
 	return views.User{
 		ID: user.ID.String(), Name: user.Name, Email: user.Email, Unverified: accounts.UnverifiedAddress(user),
-		IsVerified: user.IsVerified, IsAdmin: user.IsAdmin, HasTOTP: user.HasTOTP, CreatedAt: user.CreatedAt,
+		IsVerified: user.IsVerified, Role: string(accounts.StaffRoleOf(user)), HasTOTP: user.HasTOTP, CreatedAt: user.CreatedAt,
 	}
 }
 

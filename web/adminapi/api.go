@@ -12,6 +12,9 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
+	"farebox/billing/catalog"
+	"farebox/billing/catalog/versions"
+	"farebox/billing/payments"
 	"farebox/billing/usage"
 	"farebox/models"
 	"farebox/web/problem"
@@ -23,6 +26,10 @@ type Config struct {
 	Token    string
 	Accounts *accounts.Service
 	Usage    *usage.Service
+	History  payments.History
+	Catalogs *versions.Store
+	// CanServe refuses a catalog that this node could not run.
+	CanServe func(*catalog.Catalog) error
 	Logger   *slog.Logger
 }
 
@@ -38,7 +45,11 @@ func Mount(e *echo.Echo, config Config) {
 	routes.Pre(a.requireToken)
 	e.Any("/admin/api/*", echo.WrapHandler(routes))
 
-	v1 := routes.Group("/admin/api/v1")
+	a.register(routes.Group("/admin/api/v1"))
+}
+
+func (a api) register(v1 *echo.Group) {
+	v1.GET("/openapi.json", describeAPI)
 	v1.POST("/accounts", a.createAccount)
 	v1.GET("/accounts", a.listAccounts)
 	v1.GET("/accounts/:id", a.getAccount)
@@ -52,6 +63,15 @@ func Mount(e *echo.Echo, config Config) {
 	v1.POST("/accounts/:id/refunds", a.refundCall)
 	v1.GET("/accounts/:id/ledger", a.listEntries)
 	v1.GET("/accounts/:id/requests", a.listRequests)
+	v1.GET("/accounts/:id/payments", a.listPayments)
+	v1.GET("/accounts/:id/members", a.listMembers)
+	v1.POST("/accounts/:id/invitations", a.inviteOwner)
+	v1.GET("/catalog", a.getCatalog)
+	v1.PUT("/catalog", a.putCatalog)
+	v1.POST("/catalog/price", a.tryPrice)
+	v1.GET("/catalog/versions", a.listVersions)
+	v1.GET("/catalog/versions/:number", a.getCatalog)
+	v1.GET("/trail", a.listTrail)
 	v1.POST("/promo-codes", a.createPromoCode)
 	v1.GET("/promo-codes", a.listPromoCodes)
 	v1.DELETE("/promo-codes/:id", a.endPromoCode)
@@ -74,7 +94,7 @@ func (a api) requireToken(next echo.HandlerFunc) echo.HandlerFunc {
 }
 
 func actor(c echo.Context) accounts.Actor {
-	return accounts.Actor{Channel: models.ByAPI, IP: c.RealIP()}
+	return accounts.Actor{Channel: models.ByAPI, IP: c.RealIP(), Reason: c.Request().Header.Get("X-Farebox-Reason")}
 }
 
 // pathID reads the id in the path. One that is malformed is zero, which names nothing.
@@ -106,7 +126,7 @@ func routingProblem(status int) problem.Document {
 	case http.StatusMethodNotAllowed:
 		return problem.Document{Status: status, Code: "method_not_allowed", Detail: "That path does not take this method."}
 	case http.StatusRequestEntityTooLarge:
-		return problem.Document{Status: status, Code: "body_too_large", Detail: "The body can have at most 64 KiB."}
+		return problem.Document{Status: status, Code: "body_too_large", Detail: "The body can have at most 64 KiB, or with a catalog 8 MiB."}
 	default:
 		return problem.Document{Status: http.StatusNotFound, Code: string(models.NotFound), Detail: "The admin API has no such call."}
 	}

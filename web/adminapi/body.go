@@ -30,8 +30,10 @@ type fields map[string]any
 
 // readBody fills the fields from the request's JSON object, and reports every member that is
 // unknown, repeated or of the wrong type. A misspelt option must not pass for one left out.
-func readBody(c echo.Context, into fields) error {
-	body, err := io.ReadAll(http.MaxBytesReader(c.Response(), c.Request().Body, maxBodyBytes))
+func readBody(c echo.Context, into fields) error { return readBodyUpTo(c, maxBodyBytes, into) }
+
+func readBodyUpTo(c echo.Context, limit int64, into fields) error {
+	body, err := io.ReadAll(http.MaxBytesReader(c.Response(), c.Request().Body, limit))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return echo.ErrStatusRequestEntityTooLarge
 	}
@@ -71,7 +73,7 @@ func describe(target any) string {
 		return `a decimal such as "0.02"`
 	case **bool:
 		return "true or false"
-	case **time.Time:
+	case *time.Time, **time.Time:
 		return "a time such as 2030-01-31T00:00:00Z"
 	default:
 		return "a string"

@@ -80,11 +80,13 @@ func (a Auth) Recognise(next echo.HandlerFunc) echo.HandlerFunc {
 	}
 }
 
-// RequireAdmin is RequireUser, and refuses those who are not admins.
-func (a Auth) RequireAdmin(next echo.HandlerFunc) echo.HandlerFunc {
+// RequireStaff is RequireUser for admins, and for support as long as they only read.
+func (a Auth) RequireStaff(next echo.HandlerFunc) echo.HandlerFunc {
 	return a.RequireUser(func(c echo.Context) error {
-		if !page.Actor(c).IsAdmin() {
+		if actor := page.Actor(c); !actor.IsStaff() {
 			return models.Errorf(models.Forbidden, "Only an admin can open this page.")
+		} else if !actor.IsAdmin() && !page.IsRead(c) {
+			return models.Errorf(models.Forbidden, "Support can see everything here, and change nothing.")
 		}
 		return next(c)
 	})

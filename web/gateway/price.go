@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"farebox/billing/catalog"
+	"farebox/models"
 )
 
 var errAnswerTooLarge = errors.New("the answer has more than 8 MiB")
@@ -30,7 +31,7 @@ func (c *call) priceBuffered() int64 {
 func (c *call) priceOf(response catalog.Response) int64 {
 	cost, problem := c.price.Price(response)
 	if problem != nil {
-		c.note("The price could not be read, so the hold was charged: " + problem.Error())
+		c.note(models.UnreadPrice + ", so the hold was charged: " + problem.Error())
 		c.warn("a price could not be read, so the hold was charged", problem)
 	}
 	return cost

@@ -9,6 +9,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"farebox/billing/catalog"
 	"farebox/models"
 	"farebox/views/ui"
 	"farebox/web/problem"
@@ -66,7 +67,11 @@ func readForm(c echo.Context) error {
 	if isUpload(request) {
 		return beginUpload(c)
 	}
-	request.Body = http.MaxBytesReader(c.Response().Writer, request.Body, maxFormBytes)
+	limit := int64(maxFormBytes)
+	if request.URL.Path == "/admin/catalog" && Actor(c).IsAdmin() {
+		limit += 3 * catalog.MaxSourceBytes // each byte may be percent-encoded
+	}
+	request.Body = http.MaxBytesReader(c.Response().Writer, request.Body, limit)
 	return request.ParseForm()
 }
 

@@ -18,7 +18,7 @@ type Pager struct {
 
 // NewPager pages a list on the page at address, whose cursor is in the query parameter param.
 func NewPager(c echo.Context, address url.URL, param string, limit int) Pager {
-	address.RawQuery = c.QueryString()
+	address.Path, address.RawQuery = ui.Frame{Subject: subjectOf(c)}.URL(address.Path), c.QueryString()
 	if visit := visitOf(c); len(visit.memberships) > 1 {
 		query := address.Query()
 		query.Set(ui.AccountParam, visit.account.ID.String())

@@ -62,7 +62,8 @@ func (s *Site) Frame(c echo.Context) ui.Frame {
 		c.Set(logoOriginKey, " https://"+logo.URL.Host)
 	}
 	if visit.user != nil {
-		frame.Person = &ui.Person{Email: visit.user.Email, IsAdmin: visit.user.IsAdmin}
+		frame.Person = &ui.Person{Email: visit.user.Email, IsStaff: visit.user.IsAdmin || visit.user.IsSupport}
+		frame.Subject, frame.IsReadOnly = subjectOf(c), isConsole(c) && !visit.user.IsAdmin
 	}
 	for _, membership := range visit.memberships {
 		seat := seatOf(membership)

@@ -37,11 +37,28 @@ func visitOf(c echo.Context) visit {
 
 // Actor is the signed-in user, as the use cases know them.
 func Actor(c echo.Context) accounts.Actor {
-	path := c.Request().URL.Path
-	return accounts.Actor{
-		User: visitOf(c).user, SignIn: visitOf(c).signIn, Channel: models.ByPage, IP: c.RealIP(),
-		AsCustomer: path != "/admin" && !strings.HasPrefix(path, "/admin/"),
+	actor := accounts.Actor{User: visitOf(c).user, SignIn: visitOf(c).signIn, Channel: models.ByPage, IP: c.RealIP(), AsCustomer: !isConsole(c)}
+	if !actor.AsCustomer && Field(c, ui.OnceField) != "" {
+		// With the values in it, going back and typing something else is another sending.
+		actor.Reason, actor.Form = Field(c, "reason"), c.Request().URL.Path+"?"+c.Request().PostForm.Encode()
 	}
+	return actor
+}
+
+func isConsole(c echo.Context) bool { return strings.HasPrefix(c.Request().URL.Path+"/", "/admin/") }
+
+// Inspect records the account that a page of the console is about.
+func Inspect(c echo.Context, account models.Account) {
+	Seat(c, nil, accounts.Membership{Account: account})
+}
+
+// subjectOf is nil except on such a page.
+func subjectOf(c echo.Context) *ui.Subject {
+	account := Account(c)
+	if !isConsole(c) || account.ID.IsZero() {
+		return nil
+	}
+	return &ui.Subject{ID: account.ID.String(), Name: account.Name, Path: "/admin/accounts/" + account.ID.String()}
 }
 
 // Seat records the user's accounts, and the one that the request is about.

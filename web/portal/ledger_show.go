@@ -51,7 +51,7 @@ func (p Portal) showLedger(c echo.Context) error {
 		return page.Render(c, status, views.Ledger(p.Site.Frame(c), shown))
 	}
 	pager := page.NewPager(c, url.URL{Path: ledgerPath}, "cursor", models.DefaultPageSize)
-	entries, err := p.SearchEntries(c.Request().Context(), page.Actor(c), account.ID, filter, pager.Request(), statement.Customer)
+	entries, err := p.SearchEntries(c.Request().Context(), page.Actor(c), account.ID, filter, pager.Request(), statement.AudienceOf(page.Actor(c)))
 	if err != nil {
 		return err
 	}

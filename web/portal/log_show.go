@@ -24,7 +24,7 @@ func (p Portal) showLog(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	entries, err := p.SearchEntries(ctx, actor, account, accounts.EntryFilter{RequestID: id}, models.PageRequest{}, statement.Customer)
+	entries, err := p.SearchEntries(ctx, actor, account, accounts.EntryFilter{RequestID: id}, models.PageRequest{}, statement.AudienceOf(page.Actor(c)))
 	if err != nil {
 		return err
 	}
@@ -48,6 +48,7 @@ func (p Portal) showLog(c echo.Context) error {
 	}
 	call := p.callOf(request)
 	shown.Call, shown.Why = &call, explain(p.Catalogs.Current().Catalog, request)
+	shown.Detail = request.Detail
 	shown.KeyName, shown.KeyURL, shown.Code = keys[request.KeyID].Name, logsPath+"?key="+request.KeyID.String(), request.Outcome
 	return page.Render(c, http.StatusOK, views.Request(p.Site.Frame(c), shown))
 }

@@ -1,6 +1,7 @@
 package portal
 
 import (
+	"cmp"
 	"net/http"
 	"net/url"
 
@@ -59,7 +60,10 @@ func (p Portal) paymentRow(c echo.Context, payment models.Payment) views.Payment
 	if payment.Returned > 0 {
 		row.Returned = money(payment.Returned)
 	}
-	if accounts.Spend.Allows(page.Account(c).Role) {
+	if page.Actor(c).IsStaff() {
+		row.StripeID = cmp.Or(payment.IntentID, payment.InvoiceID)
+	}
+	if accounts.Spend.Allows(page.Account(c).Role) || page.Actor(c).IsStaff() {
 		row.InvoiceURL, row.ReceiptURL = payment.InvoiceURL, payment.ReceiptURL
 	}
 	return row

@@ -56,14 +56,7 @@ func (p Portal) mountAccountPages(dashboard *echo.Group) {
 	show("", p.showOverview, accounts.See)
 	dashboard.Match(page.Methods(), "/", func(c echo.Context) error { return page.Redirect(c, "/dashboard") })
 
-	exports := export.NewDesk(p.Site.Logger)
-	show("/usage", p.showUsage, accounts.See)
-	show("/usage.csv", exports.Serve(p.usageFile), accounts.See)
-	show("/ledger", p.showLedger, accounts.See)
-	show("/ledger.csv", exports.Serve(p.ledgerFile), accounts.See)
-	show("/logs", p.listLogs, accounts.See)
-	show("/logs.csv", exports.Serve(p.logFile), accounts.See)
-	show("/logs/:id", p.showLog, accounts.See)
+	p.mountReports(func(path string, handler echo.HandlerFunc) { show(path, handler, accounts.See) })
 
 	show("/keys", p.listKeys, accounts.See)
 	act("/keys", p.createKey, accounts.ManageKeys)
@@ -79,8 +72,6 @@ func (p Portal) mountAccountPages(dashboard *echo.Group) {
 	form("/billing/cancel", p.withStripe(p.askToCancel), p.withStripe(p.cancel), accounts.Spend)
 	act("/billing/portal", p.withStripe(p.openPortal), accounts.Spend)
 	show("/billing/return", p.withStripe(p.returnFromStripe), accounts.Spend)
-	show("/billing/payments", p.listPayments, accounts.See)
-	show("/billing/payments/:id", p.showPayment, accounts.See)
 	show("/topup", p.showTopUp, accounts.See)
 	act("/topup", p.withStripe(p.buyTopUp), accounts.Spend)
 	act("/topup/automatic", p.withStripe(p.changeAutoTopUp), accounts.Spend)
@@ -94,6 +85,24 @@ func (p Portal) mountAccountPages(dashboard *echo.Group) {
 	form("/team/leave", p.askToLeave, p.leave, accounts.See)
 	act("/settings/organization", p.renameOrganization, accounts.ManageTeam)
 	form("/settings/close", p.askToClose, p.closeOrganization, accounts.Own)
+}
+
+// MountForOperator gives the console the same reports, on the group of one account's pages.
+func (p Portal) MountForOperator(account *echo.Group) {
+	p.mountReports(func(path string, handler echo.HandlerFunc) { account.Match(page.Methods(), path, handler) })
+}
+
+func (p Portal) mountReports(show func(path string, handler echo.HandlerFunc)) {
+	exports := export.NewDesk(p.Site.Logger)
+	show("/usage", p.showUsage)
+	show("/usage.csv", exports.Serve(p.usageFile))
+	show("/ledger", p.showLedger)
+	show("/ledger.csv", exports.Serve(p.ledgerFile))
+	show("/logs", p.listLogs)
+	show("/logs.csv", exports.Serve(p.logFile))
+	show("/logs/:id", p.showLog)
+	show("/billing/payments", p.listPayments)
+	show("/billing/payments/:id", p.showPayment)
 }
 
 // mountUserPages registers those that are about the user, who may have no account at all.

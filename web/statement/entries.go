@@ -16,6 +16,14 @@ import (
 // Audience is who a page is for. An admin at their own dashboard is a customer.
 type Audience int
 
+// AudienceOf is whom an actor's page is for.
+func AudienceOf(actor accounts.Actor) Audience {
+	if actor.IsStaff() {
+		return Operator
+	}
+	return Customer
+}
+
 // The audiences. Only the operator is told who made an entry.
 const (
 	Customer Audience = iota

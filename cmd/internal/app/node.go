@@ -131,6 +131,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 		PublicURL: n.PublicURL, APIURL: n.APIURL, APIHost: config.APIHost, Proxies: config.Proxies,
 		AdminToken: config.AdminToken, SecretKey: secretKey, IsStopping: n.stopping.Load, Redis: n.shared.link,
 		CanMail: config.SMTP != nil, Provider: config.Provider, Payments: n.Payments,
+		CanServe: config.canServe, HasUpstreamFlag: config.Upstream != nil,
 	})
 	n.server = newServer(n.logger, n.Handler)
 	failed := make(chan error, 1)

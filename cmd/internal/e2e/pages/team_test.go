@@ -50,7 +50,7 @@ func TestAnInvitationGoesToItsAddressAloneAndEnds(t *testing.T) {
 	}
 	apptest.Contains(t, owner.follow(invite("nobody@example.com")), "The invitation is on its way.")
 	apptest.Contains(t, owner.follow(invite("BOB@example.com")), "The invitation is on its way.")
-	apptest.Contains(t, s.mail.Take(bobEmail, "invited").Text, "owner@example.com has invited you to the organization “<i>Labs</i>”", teamPage)
+	apptest.Contains(t, s.mail.Take(bobEmail, "invited").Text, "owner@example.com has invited you to the account “<i>Labs</i>”", teamPage)
 	apptest.Contains(t, textOf(bob.page("/dashboard")), "You have 1 invitation")
 	lacks(t, bob.page(teamPage), "<i>Labs")
 	stranger.send(offer(), "answer", "accept").Expect(t, http.StatusNotFound)
