@@ -79,7 +79,7 @@ func (f stripeCommandFlags) run(ctx context.Context, prepare func(*app.Data, pay
 }
 
 type stripeSetupCommand struct {
-	GoLive bool `env:"-" help:"Switch from a test key to a live one, and forget the test payments. Stop every node first."`
+	GoLive bool `help:"Switch from a test key to a live one, and forget the test payments. Stop every node first."`
 	stripeCommandFlags
 }
 
