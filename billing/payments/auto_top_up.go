@@ -130,3 +130,17 @@ func (t *turn) declineAutoTopUp(attempt *models.Payment, why string) error {
 		return t.stopAutoTopUp(c, why)
 	}, attempt)
 }
+
+const noteWithdrawn = "It was called off before the card was charged."
+
+// stillWants reports whether an attempt that was held up may be sent, as the account and its rule are now.
+func (t *turn) stillWants(attempt *models.Payment) bool {
+	customer := t.customer
+	return attempt.Note != noteWithdrawn && t.mayBuy() == nil && customer.AutoStopped == "" &&
+		attempt.Amount <= customer.AutoAmount && t.autoSpent() <= customer.AutoCap
+}
+
+func (t *turn) withdraw(attempt *models.Payment) error {
+	attempt.Status, attempt.Note = models.PaymentCanceled, noteWithdrawn
+	return t.note(attempt)
+}

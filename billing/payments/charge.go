@@ -3,6 +3,7 @@ package payments
 import (
 	"fmt"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/stripe/stripe-go/v76"
@@ -49,17 +50,14 @@ func (t *turn) chargeCard(attempt *models.Payment) error {
 	if attempt.IsInvoiced {
 		return t.collect(attempt)
 	}
-	intents, err := gather[stripe.PaymentIntent]("list the payments", t.api.PaymentIntents.List(&stripe.PaymentIntentListParams{
-		ListParams: listWithin(t.ctx), Customer: &t.customer.StripeID,
-		CreatedRange: &stripe.RangeQueryParams{GreaterThanOrEqual: attempt.CreatedAt.Add(-clockSlack).Unix()},
-	}).Iter)
-	if err != nil {
+	intents, err := t.intentsOf(attempt)
+	switch {
+	case err != nil:
 		return err
-	}
-	for _, intent := range intents {
-		if t.isOurs(intent.Metadata) && intent.Metadata[paymentKey] == attempt.ID.String() {
-			return t.followIntent(attempt, intent)
-		}
+	case len(intents) > 0:
+		return t.followIntent(attempt, intents[0])
+	case !t.stillWants(attempt):
+		return t.withdrawCharge(attempt)
 	}
 	if t.mustWait(attempt) {
 		return nil
@@ -81,10 +79,34 @@ func (t *turn) chargeCard(attempt *models.Payment) error {
 	return t.setback(attempt, "charge the card", err)
 }
 
+// intentsOf lists what Stripe has made of an automatic top-up, the newest first.
+func (t *turn) intentsOf(attempt *models.Payment) ([]*stripe.PaymentIntent, error) {
+	intents, err := gather[stripe.PaymentIntent]("list the payments", t.api.PaymentIntents.List(&stripe.PaymentIntentListParams{
+		ListParams: listWithin(t.ctx), Customer: &t.customer.StripeID,
+		CreatedRange: &stripe.RangeQueryParams{GreaterThanOrEqual: attempt.CreatedAt.Add(-clockSlack).Unix()},
+	}).Iter)
+	return slices.DeleteFunc(intents, func(intent *stripe.PaymentIntent) bool {
+		return !t.isOurs(intent.Metadata) || intent.Metadata[paymentKey] != attempt.ID.String()
+	}), err
+}
+
+// withdrawCharge first waits, since a request whose answer was lost may still be at work.
+func (t *turn) withdrawCharge(attempt *models.Payment) error {
+	switch {
+	case attempt.Note != noteWithdrawn:
+		attempt.Note, attempt.RetryAt = noteWithdrawn, new(t.DB.Now().Add(doubtWait))
+		return t.note(attempt)
+	case t.mustWait(attempt):
+		return nil
+	}
+	return t.withdraw(attempt)
+}
+
 func (t *turn) followIntent(attempt *models.Payment, intent *stripe.PaymentIntent) error {
 	switch intent.Status {
 	case stripe.PaymentIntentStatusSucceeded:
 		return t.write(func(c change) error {
+			attempt.Note = ""
 			markPaid(c, attempt, intent.ID, intent.Amount)
 			return t.grantTopUp(c, attempt)
 		}, attempt)

@@ -17,9 +17,16 @@ func (t *turn) listInvoices() ([]*stripe.Invoice, error) {
 // collect sees an invoice of our own through: a draft, its one item, finalizing, and a first try at the card.
 // Each step is taken only if the invoice shows that it has not been, and an invoice can be paid only once.
 func (t *turn) collect(payment *models.Payment) error {
+	isWithdrawn := isAuto(payment) && !t.stillWants(payment)
+	if isWithdrawn && payment.InvoiceID == "" {
+		return t.withdraw(payment)
+	}
 	invoice, err := t.draftInvoice(payment)
 	if err != nil || invoice == nil {
 		return err
+	}
+	if isWithdrawn && invoice.Status != stripe.InvoiceStatusPaid && !isProcessing(invoice) {
+		return t.withdrawInvoice(payment, invoice)
 	}
 	if invoice.Status == stripe.InvoiceStatusDraft {
 		if invoice, err = t.finalize(payment, invoice); err != nil || invoice == nil {
@@ -41,7 +48,23 @@ func (t *turn) collect(payment *models.Payment) error {
 			return failed("void an invoice", err)
 		}
 	}
-	return t.followOwnInvoice(payment, invoice, isDeclined)
+	if err := t.followOwnInvoice(payment, invoice, isDeclined); err != nil || !isOverage(payment) {
+		return err
+	}
+	return t.resumeCollection(invoice)
+}
+
+// withdrawInvoice is refused by Stripe if the invoice has been paid meanwhile.
+func (t *turn) withdrawInvoice(attempt *models.Payment, invoice *stripe.Invoice) (err error) {
+	if invoice.Status == stripe.InvoiceStatusDraft {
+		_, err = t.api.Invoices.Del(invoice.ID, &stripe.InvoiceParams{Params: within(t.ctx)})
+	} else if invoice.Status != stripe.InvoiceStatusVoid {
+		_, err = t.api.Invoices.VoidInvoice(invoice.ID, &stripe.InvoiceVoidInvoiceParams{Params: within(t.ctx)})
+	}
+	if err != nil {
+		return failed("withdraw an invoice", err)
+	}
+	return t.withdraw(attempt)
 }
 
 // draftInvoice is nil while it is too soon to try again.

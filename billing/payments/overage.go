@@ -1,6 +1,9 @@
 package payments
 
 import (
+	"strconv"
+
+	"github.com/stripe/stripe-go/v76"
 	"gorm.io/gorm"
 
 	"farebox/models"
@@ -47,4 +50,25 @@ func (t *turn) closeOverageMonth(c change) error {
 		return err
 	}
 	return t.save(c.Tx, t.add(models.Payment{Kind: models.PayOverage, Amount: owed, Month: t.customer.OverageThrough, IsInvoiced: true}))
+}
+
+// resumeCollection undoes what the end of a subscription does at Stripe: that stops the tries at all of the
+// customer's open invoices. It does so once for each end, so an invoice whose tries are used up stays so.
+func (t *turn) resumeCollection(invoice *stripe.Invoice) error {
+	if invoice.Status != stripe.InvoiceStatusOpen || invoice.AutoAdvance || invoice.StatusTransitions == nil {
+		return nil
+	}
+	ended, err := gather[stripe.Subscription]("list the subscriptions", t.api.Subscriptions.List(&stripe.SubscriptionListParams{
+		ListParams: listWithin(t.ctx), Customer: &t.customer.StripeID, Status: new("canceled"),
+	}).Iter)
+	var lastEnd int64
+	for _, subscription := range ended {
+		lastEnd = max(lastEnd, subscription.EndedAt)
+	}
+	mark := strconv.FormatInt(lastEnd, 10)
+	if err != nil || lastEnd < invoice.StatusTransitions.FinalizedAt || invoice.Metadata[resumedKey] == mark {
+		return err
+	}
+	_, err = t.api.Invoices.Update(invoice.ID, &stripe.InvoiceParams{Params: within(t.ctx), AutoAdvance: new(true), Metadata: t.marked(resumedKey, mark)})
+	return failed("resume collecting an invoice", err)
 }

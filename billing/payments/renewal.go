@@ -112,8 +112,16 @@ func (t *turn) grantRenewal(c change, renewal *models.Payment, invoice *stripe.I
 	default:
 		renewal.BaseCredits = c.book.On(c.Now, c.plans.DefaultPlan(), 0).Limit
 		renewal.Credits = max(0, c.book.On(c.Now, plan, renewal.Blocks).Limit-renewal.BaseCredits)
+		if t.customer.IsOverridden && t.customer.Forfeits != t.month && renewal.Month == t.month {
+			renewal.Note = noteSetAside
+		}
 	}
 }
+
+const noteSetAside = "The account had a plan from the operator, which this payment did not change."
+
+// isSetAside is a renewal that has brought no credits, so its refund takes none.
+func isSetAside(p *models.Payment) bool { return p.Note == noteSetAside }
 
 // applyPlan gives the account what it has paid for, and says what the next month opens with.
 func (t *turn) applyPlan(c change) error {
@@ -139,6 +147,7 @@ func (t *turn) applyPlan(c change) error {
 		if err := t.takeBackRevived(c); err != nil {
 			return err
 		}
+		book.OverageBarred = t.barsOverage(c.Now) // a renewal that was set aside may count again
 	case book.IsBought && !inGrace:
 		book.Lapse(c.Now, c.plans, "The month was not paid for")
 	}

@@ -97,7 +97,7 @@ func (t *turn) reverse(c change, payment *models.Payment, grew bool) (err error)
 	if due := dueBack(payment); due < 0 {
 		cause := models.Cause{PaymentID: payment.ID.String(), Reason: "The refund failed, or the dispute was closed"}
 		payment.TakenBack, err = t.Ledger.Restore(c.Tx, c.book, payment.TakenBack, -due, cause)
-	} else if due > 0 {
+	} else if due > 0 && !isSetAside(payment) {
 		err = t.takeBack(c, payment, due)
 	}
 	if err != nil {
@@ -115,16 +115,21 @@ func dueBack(payment *models.Payment) int64 {
 	return share.IntPart() - payment.TakenBack.Sum()
 }
 
-// takeBackRevived is for a plan that comes back within its month. What was refunded while it was away could not be taken then.
+// takeBackRevived is for a plan that comes back within its month. What was refunded while it was away could not be taken then,
+// and a renewal that was set aside now counts.
 func (t *turn) takeBackRevived(c change) error {
 	for _, payment := range slices.Backward(t.paidFor(t.month)) {
-		if due := dueBack(payment); due > 0 {
+		due := dueBack(payment)
+		if due <= 0 && !isSetAside(payment) {
+			continue
+		}
+		if payment.Note = ""; due > 0 {
 			if err := t.takeBack(c, payment, due); err != nil {
 				return err
 			}
-			if err := t.save(c.Tx, payment); err != nil {
-				return err
-			}
+		}
+		if err := t.save(c.Tx, payment); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -128,6 +128,7 @@ const (
 	paymentKey      = "farebox_payment"
 	planKey         = "farebox_plan"
 	partKey         = "farebox_part"
+	resumedKey      = "farebox_resumed_after"
 )
 
 // marked is metadata that says whose an object is. More are keys and values in turn.

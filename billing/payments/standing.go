@@ -25,7 +25,8 @@ func (s *Service) readStanding(ctx context.Context, id models.ID) (standing, err
 		return read, found.Error
 	}
 	err := db.Where(`account_id = ? AND (kind IN ('renewal', 'overage') OR kind = 'plan' AND status = 'paid' OR nudges <> seen_nudges
-		OR status IN ('open', 'pending', 'unpaid', 'refunding') OR kind = 'auto_top_up' AND created_at >= ?)`, id, read.month.Start()).
+		OR status IN ('open', 'pending', 'unpaid', 'refunding') OR kind = 'auto_top_up' AND (created_at >= ? OR retry_at > ?))`,
+		id, read.month.Start(), s.DB.Now().Add(-doubtWatch)).
 		Order("id").Find(&read.payments).Error
 	return read, err
 }
@@ -106,7 +107,7 @@ func (s *standing) unpaid() *models.Payment {
 
 // barsOverage is true from a failed renewal on. An invoice for overage gets its own days of grace first.
 func (s *standing) barsOverage(now time.Time) bool {
-	return s.paid() != nil && !s.keptMoneyFor(s.month) || s.find(func(p *models.Payment) bool {
+	return s.paid() != nil && !isSetAside(s.paid()) && !s.keptMoneyFor(s.month) || s.find(func(p *models.Payment) bool {
 		return p.Status == models.PaymentUnpaid && (p.Kind == models.PayRenewal || !now.Before(s.overdueAt(p)))
 	}) != nil
 }
@@ -145,6 +146,8 @@ func (s *standing) nextLook(now time.Time) (due *time.Time) {
 			by(now.Add(time.Hour))
 		case payment.Status == models.PaymentOpen, payment.Status == models.PaymentRefunding, payment.Nudges != payment.SeenNudges:
 			by(now.Add(5 * time.Minute))
+		case mayBeChargedLate(payment, now):
+			by(now.Add(6 * time.Hour))
 		}
 	}
 	return due

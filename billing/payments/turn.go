@@ -48,7 +48,8 @@ func (t *turn) converge() error {
 		}
 	}
 	var failures []error
-	for _, step := range []func() error{t.followCheckouts, t.followSubscription, t.invoiceOverage, t.topUpAutomatically, t.refundUnwanted, t.followReversals} {
+	// Reversals come before an automatic top-up, since they stop it.
+	for _, step := range []func() error{t.followCheckouts, t.followSubscription, t.invoiceOverage, t.findLateCharges, t.refundUnwanted, t.followReversals, t.topUpAutomatically} {
 		if t.customer.StripeID == "" {
 			break
 		}

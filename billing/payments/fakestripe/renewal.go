@@ -45,9 +45,10 @@ func (s *Server) end(sub *subscription, status string) {
 	}
 }
 
+// stopCollecting covers the subscription's own invoices and, once it is cancelled, all of the customer's that are finalized.
 func (s *Server) stopCollecting(sub *subscription) {
 	for _, in := range s.invoices.byOwner[sub.Customer] {
-		if in.Subscription == sub.ID && in.AutoAdvance {
+		if in.AutoAdvance && (in.Subscription == sub.ID || sub.Status == "canceled" && in.Status == "open") {
 			s.setAutoAdvance(in, false)
 			s.emit("invoice.updated", in)
 		}

@@ -94,3 +94,27 @@ func TestTaxIsAddedToEverythingAndBuysNoCredits(t *testing.T) {
 	b.settle()
 	b.has("free", 100-250)
 }
+
+func TestTheEndOfASubscriptionDoesNotEndTheTriesAtAnOverageInvoice(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t)
+	mended, broke := w.newBuyer(), w.newBuyer()
+	for _, b := range []buyer{mended, broke} {
+		b.buy(basic, 1000, 1000)
+		b.spend(1500)
+		b.setCards(fakestripe.DeclinedCard)
+	}
+	w.at("2031-04-01 00:00")
+	w.at("2031-04-01 02:00")
+	w.at("2031-04-08 00:00") // the grace ends, and the subscriptions with it
+	apptest.Equal(t, "subscriptions", mended.liveSubscriptions(), nil)
+	mended.setCards(fakestripe.GoodCard)
+	w.at("2031-04-28 00:00")
+	mended.hasPaid(1000, 500)
+
+	// Once Stripe has used up its tries, it is not asked for more.
+	broke.setCards(fakestripe.GoodCard)
+	w.at("2031-04-29 00:00")
+	w.at("2031-05-20 00:00")
+	broke.hasPaid(1000)
+}
