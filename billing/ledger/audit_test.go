@@ -113,8 +113,9 @@ func TestTheAuditNamesTheDamagedAccountAndNoOther(t *testing.T) {
 func TestTheAuditAndSweepsReachMoreAccountsThanOneTransactionHolds(t *testing.T) {
 	node := ledgertest.New(t)
 	const count = 2*ledger.AuditSize + 1
-	node.Exec(`WITH made AS (INSERT INTO accounts SELECT gen_random_uuid(), 'n', 'personal', false, false, now() FROM generate_series(1, $1) RETURNING id)
-		INSERT INTO books (account_id, plan, period) SELECT id, 'free', '2029-12-01' FROM made`, count)
+	node.Exec(`WITH made AS (INSERT INTO accounts (id, name, kind, is_sample, suspended, created_at)
+			SELECT gen_random_uuid(), 'n', 'personal', false, false, now() FROM generate_series(1, $1) RETURNING id)
+		INSERT INTO books (account_id, plan, period, free_from) SELECT id, 'free', '2029-12-01', '1970-01-01' FROM made`, count)
 	ledgertest.Must(t, errors.Join(node.Ledger.OpenMonth(t.Context()), node.Ledger.OpenMonth(t.Context())))
 	node.Exec(`UPDATE books SET used = 1 WHERE account_id IN
 		(SELECT id FROM (SELECT id, row_number() OVER (ORDER BY id) AS n FROM accounts) a WHERE n % $1 < 2)`, ledger.AuditSize)
