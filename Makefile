@@ -4,7 +4,7 @@ GOLANGCI ?= bin/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 # The race detector needs cgo, and so a C compiler.
 RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null && echo -race)
 
-.PHONY: build test lint generate bench bench-pages bench-tools
+.PHONY: build test lint generate bench bench-pages bench-console bench-tools
 
 build:
 	CGO_ENABLED=0 go build -o bin/farebox ./cmd/farebox
@@ -23,9 +23,13 @@ generate:
 bench: bench-tools
 	bin/fareboxbench --farebox bin/farebox $(BENCH_FLAGS)
 	bin/fareboxbench pages --farebox bin/farebox
+	bin/fareboxbench console --farebox bin/farebox
 
 bench-pages: bench-tools
 	bin/fareboxbench pages --farebox bin/farebox $(BENCH_FLAGS)
+
+bench-console: bench-tools
+	bin/fareboxbench console --farebox bin/farebox $(BENCH_FLAGS)
 
 bench-tools: build
 	CGO_ENABLED=0 go build -o bin/fareboxbench ./cmd/fareboxbench

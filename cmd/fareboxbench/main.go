@@ -1,6 +1,6 @@
 // Command fareboxbench measures the real farebox binary against a bare Go
 // reverse proxy, in front of one upstream, and then checks Farebox's books.
-// Its pages command times the dashboard.
+// Its pages command times the dashboard, and console the operator's pages.
 package main
 
 import (
@@ -45,6 +45,7 @@ func main() {
 	var commands struct {
 		Run      options         `cmd:"" default:"withargs" help:"Run the benchmark."`
 		Pages    pagesCommand    `cmd:"" help:"Time the dashboard's pages on an account with a long history."`
+		Console  consoleCommand  `cmd:"" help:"Time the console's pages on an installation with many accounts."`
 		Upstream upstreamCommand `cmd:"" hidden:""`
 		Proxy    proxyCommand    `cmd:"" hidden:""`
 	}

@@ -132,6 +132,20 @@ func (n *node) stop() error {
 	return nil
 }
 
+// whileStopped lets work have the database to itself, and then starts farebox again.
+func (n *node) whileStopped(ctx context.Context, catalog string, work func() error) error {
+	if err := n.stop(); err != nil {
+		return err
+	}
+	if err := work(); err != nil {
+		return err
+	}
+	if err := n.launch(catalog, nil); err != nil {
+		return err
+	}
+	return n.waitUntilReady(ctx)
+}
+
 // keptRedis reports whether farebox never fell back on limiting by itself.
 func (n *node) keptRedis() bool {
 	output, err := os.ReadFile(n.logPath())

@@ -41,21 +41,19 @@ func (p *pagesCommand) Run() error {
 }
 
 func (p *pagesCommand) measure(ctx context.Context, n *node) (*pagesResult, error) {
+	var past *history
 	// The year is lived through with farebox stopped, whose clock would open this month too soon.
-	if err := n.stop(); err != nil {
-		return nil, err
-	}
-	past, err := liveAYear(ctx, n.embedded.URL(), p.Rows)
+	err := n.whileStopped(ctx, historyCatalog(), func() (err error) {
+		past, err = liveAYear(ctx, n.embedded.URL(), p.Rows)
+		return err
+	})
 	if err != nil {
 		return nil, fmt.Errorf("write the account's history: %w", err)
 	}
-	if err := n.launch(historyCatalog(), nil); err != nil {
-		return nil, err
+	user, err := signIn(ctx, n, past.invitation)
+	if err == nil {
+		err = user.own(ctx, n, past.account)
 	}
-	if err := n.waitUntilReady(ctx); err != nil {
-		return nil, err
-	}
-	user, err := signIn(ctx, n, past)
 	if err != nil {
 		return nil, fmt.Errorf("sign in: %w", err)
 	}
@@ -63,15 +61,9 @@ func (p *pagesCommand) measure(ctx context.Context, n *node) (*pagesResult, erro
 	if err != nil {
 		return nil, err
 	}
-	r := &pagesResult{options: *p, pages: make([]pageTimes, len(cases))}
-	// Pages take turns, so that a slow moment of the machine is spread over them all.
-	for range p.Loads {
-		for i, c := range cases {
-			r.pages[i].name = c.name
-			if err := r.pages[i].load(ctx, user, c); err != nil {
-				return nil, fmt.Errorf("%s: %w", c.name, err)
-			}
-		}
+	r := &pagesResult{options: *p}
+	if r.pages, err = user.timePages(ctx, cases, p.Loads); err != nil {
+		return nil, err
 	}
 	if r.logFile, err = user.download(ctx, "/dashboard/logs.csv"); err != nil {
 		return nil, fmt.Errorf("export the log: %w", err)

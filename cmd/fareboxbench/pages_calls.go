@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"farebox/billing/catalog"
+	"farebox/billing/catalog/versions"
 	"farebox/billing/ledger"
 	"farebox/billing/usage"
 	"farebox/cmd/internal/app"
@@ -46,14 +47,7 @@ func (h *history) makeCalls(ctx context.Context, logger *slog.Logger, charges in
 				h.firstRequest = row.RequestID
 			}
 			log.Record(row)
-			group.Go(func() error {
-				call := ledger.Call{Account: h.account, RequestID: row.RequestID, KeyID: row.KeyID, Operation: row.Operation, Catalog: version}
-				ticket, _, err := committer.Hold(call, row.Credits, time.Minute)
-				if err == nil {
-					_, err = committer.Settle(ticket, row.Credits)
-				}
-				return err
-			})
+			group.Go(func() error { return chargeCall(committer, version, row) })
 			if random.IntN(20) == 0 {
 				log.Record(uncharged(random, h.row(random, at, false)))
 			}
@@ -90,17 +84,38 @@ func later(a, b time.Time) time.Time {
 
 func (h *history) row(random *rand.Rand, at time.Time, isRare bool) models.Request {
 	operation := random.IntN(busyOperations)
-	row := models.Request{
-		AccountID: h.account, RequestID: models.NewID(at), KeyID: h.keys[random.IntN(busyKeys)], CreatedAt: at,
-		Method: http.MethodGet, Operation: fmt.Sprint("operation", operation), Credits: int64(1 + operation),
+	row := caller{h.account, h.keys[random.IntN(busyKeys)]}.call(random, at, operation)
+	if isRare {
+		row.KeyID, row.Operation, row.Path, row.Credits = h.rareKey, rareOperation, "/v1/"+rareOperation, 1
+	}
+	return row
+}
+
+type caller struct{ Account, Key models.ID }
+
+func (c caller) call(random *rand.Rand, at time.Time, operation int) models.Request {
+	return models.Request{
+		AccountID: c.Account, KeyID: c.Key, RequestID: models.NewID(at), CreatedAt: at,
+		Method: http.MethodGet, Path: fmt.Sprint("/v1/operation", operation),
+		Operation: fmt.Sprint("operation", operation), Credits: int64(1 + operation),
 		Status: http.StatusOK, Outcome: models.OutcomeCharged, LatencyUS: 2000 + random.Int64N(200_000),
 		IP: fmt.Sprint("203.0.113.", random.IntN(256)), UserAgent: "python-requests/2.32.3 (a benchmark of the dashboard)",
 	}
-	if isRare {
-		row.KeyID, row.Operation, row.Credits = h.rareKey, rareOperation, 1
+}
+
+func chargeCall(committer *ledger.Committer, version *versions.Version, row models.Request) error {
+	call := ledger.Call{Account: row.AccountID, RequestID: row.RequestID, KeyID: row.KeyID, Operation: row.Operation, Catalog: version}
+	ticket, _, err := committer.Hold(call, row.Credits, time.Minute)
+	if err == nil {
+		_, err = committer.Settle(ticket, row.Credits)
 	}
-	row.Path = "/v1/" + row.Operation
-	return row
+	return err
+}
+
+func awaitRoom(ctx context.Context, log *usage.Log) {
+	for log.IsFull() && ctx.Err() == nil {
+		time.Sleep(10 * time.Millisecond)
+	}
 }
 
 func uncharged(random *rand.Rand, row models.Request) models.Request {
@@ -120,9 +135,7 @@ func uncharged(random *rand.Rand, row models.Request) models.Request {
 
 // keepUp does between batches what the scheduler and an admin would.
 func (h *history) keepUp(ctx context.Context, log *usage.Log, done int, lastCharged models.ID) error {
-	for log.IsFull() && ctx.Err() == nil {
-		time.Sleep(10 * time.Millisecond)
-	}
+	awaitRoom(ctx, log)
 	if done%10_000 != 0 {
 		return ctx.Err()
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"os"
 	"regexp"
 	"slices"
@@ -14,7 +15,13 @@ import (
 )
 
 // pageCase is a page to time. It must show what is wanted, so that an empty page cannot pass for a quick one.
-type pageCase struct{ name, path, want string }
+type pageCase struct {
+	name, path, want string
+	// form, if there is one, is posted.
+	form url.Values
+}
+
+func visit(name, path, want string) pageCase { return pageCase{name: name, path: path, want: want} }
 
 var sidebarLink = regexp.MustCompile(`<a href="(/dashboard[a-z/]*)\?account=`)
 
@@ -32,7 +39,7 @@ func (u user) pageCases(ctx context.Context, h *history) (cases []pageCase, err 
 				fmt.Fprintf(os.Stderr, "%s is linked to but not served, so it is not timed\n", path)
 				continue
 			}
-			cases = append(cases, pageCase{path, path, "<h1"})
+			cases = append(cases, visit(path, path, "<h1"))
 		}
 	}
 	if !slices.Contains(seen, "/dashboard/keys") {
@@ -50,29 +57,29 @@ func (h *history) hardCases() []pageCase {
 	early := "cursor=" + models.NewID(h.start.AddDate(0, 0, 7)).String()
 	const report, entry, call = "By operation", "Call to ", "GET /v1/"
 	return []pageCase{
-		{"usage, a year by month", "/dashboard/usage?" + year, report},
-		{"usage, a year by day", "/dashboard/usage?by=day&" + year, report},
-		{"usage, a year by day, one key", "/dashboard/usage?by=day&" + year + "&" + key, report},
-		{"usage, a year by day, one operation", "/dashboard/usage?by=day&operation=operation3&" + year, report},
-		{"usage, 31 days by hour", "/dashboard/usage?by=hour&" + month, report},
-		{"usage, 31 days by hour, one key", "/dashboard/usage?by=hour&" + month + "&" + key, report},
-		{"usage, 24 hours", "/dashboard/usage?range=24h", report},
-		{"ledger, last page", "/dashboard/ledger?cursor=40", "Welcome gift"},
-		{"ledger, charges, late page", "/dashboard/ledger?kind=charge&cursor=5000", entry},
-		{"ledger, the one adjustment", "/dashboard/ledger?kind=adjustment", "Welcome gift"},
-		{"ledger, a kind with no entry", "/dashboard/ledger?kind=top_up", "No entries match"},
-		{"ledger, refunds of a year", "/dashboard/ledger?kind=refund&" + year, "The job failed"},
-		{"ledger, a month long ago", "/dashboard/ledger?" + month, entry},
-		{"ledger, by request id", "/dashboard/ledger?q=" + first, entry + rareOperation},
-		{"logs, late page", "/dashboard/logs?" + early, call},
-		{"logs, a month long ago", "/dashboard/logs?" + month, call},
-		{"logs, status 200", "/dashboard/logs?status=200", call},
-		{"logs, errors, late page", "/dashboard/logs?status=errors&" + early, call},
-		{"logs, one key and operation", "/dashboard/logs?operation=operation3&" + key, call},
-		{"logs, 1 call in 5,000", "/dashboard/logs?operation=operation3&outcome=cached&" + key, call},
-		{"logs, 1 call in 20,000", "/dashboard/logs?status=504", "Upstream timeout"},
-		{"logs, a rare key in the busiest hour", "/dashboard/logs?key=" + h.rareKey.String(), call + rareOperation},
-		{"logs, a filter with no match", "/dashboard/logs?status=429&outcome=cached&" + key, "No calls match"},
-		{"logs, by request id", "/dashboard/logs?q=" + first, entry + rareOperation},
+		visit("usage, a year by month", "/dashboard/usage?"+year, report),
+		visit("usage, a year by day", "/dashboard/usage?by=day&"+year, report),
+		visit("usage, a year by day, one key", "/dashboard/usage?by=day&"+year+"&"+key, report),
+		visit("usage, a year by day, one operation", "/dashboard/usage?by=day&operation=operation3&"+year, report),
+		visit("usage, 31 days by hour", "/dashboard/usage?by=hour&"+month, report),
+		visit("usage, 31 days by hour, one key", "/dashboard/usage?by=hour&"+month+"&"+key, report),
+		visit("usage, 24 hours", "/dashboard/usage?range=24h", report),
+		visit("ledger, last page", "/dashboard/ledger?cursor=40", "Welcome gift"),
+		visit("ledger, charges, late page", "/dashboard/ledger?kind=charge&cursor=5000", entry),
+		visit("ledger, the one adjustment", "/dashboard/ledger?kind=adjustment", "Welcome gift"),
+		visit("ledger, a kind with no entry", "/dashboard/ledger?kind=top_up", "No entries match"),
+		visit("ledger, refunds of a year", "/dashboard/ledger?kind=refund&"+year, "The job failed"),
+		visit("ledger, a month long ago", "/dashboard/ledger?"+month, entry),
+		visit("ledger, by request id", "/dashboard/ledger?q="+first, entry+rareOperation),
+		visit("logs, late page", "/dashboard/logs?"+early, call),
+		visit("logs, a month long ago", "/dashboard/logs?"+month, call),
+		visit("logs, status 200", "/dashboard/logs?status=200", call),
+		visit("logs, errors, late page", "/dashboard/logs?status=errors&"+early, call),
+		visit("logs, one key and operation", "/dashboard/logs?operation=operation3&"+key, call),
+		visit("logs, 1 call in 5,000", "/dashboard/logs?operation=operation3&outcome=cached&"+key, call),
+		visit("logs, 1 call in 20,000", "/dashboard/logs?status=504", "Upstream timeout"),
+		visit("logs, a rare key in the busiest hour", "/dashboard/logs?key="+h.rareKey.String(), call+rareOperation),
+		visit("logs, a filter with no match", "/dashboard/logs?status=429&outcome=cached&"+key, "No calls match"),
+		visit("logs, by request id", "/dashboard/logs?q="+first, entry+rareOperation),
 	}
 }
