@@ -49,7 +49,7 @@ func (c *catalogCheckCommand) Run() error {
 }
 
 type catalogApplyCommand struct {
-	Reason string `env:"-" placeholder:"TEXT" help:"Why, for the audit trail."`
+	Reason string `placeholder:"TEXT" help:"Why, for the audit trail."`
 	catalogArgs
 	dataFlags
 }
