@@ -143,6 +143,7 @@ func TestMistakesGetTheirLineCauseAndFix(t *testing.T) {
 	}{
 		{"", 1, "empty"},
 		{"# nothing\n", 1, "empty"},
+		{"name:\u00A0Acme\n# a comment\n" + valid, 1, "no-break space"},
 		{"```yaml\n" + valid + "```\n", 1, "code fence"},
 		{"name:\u00a0x\n" + valid, 1, "no-break space"},
 		{"- a\n", 1, "must be a mapping"},

@@ -3,6 +3,7 @@ package catalog
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/goccy/go-yaml"
@@ -17,12 +18,13 @@ const (
 )
 
 var (
-	tabIndent       = regexp.MustCompile(`^ *\t\s*[^\s#]`)
-	oddSpaceIndent  = regexp.MustCompile(`^ *[\x{A0}\x{2000}-\x{200B}\x{202F}\x{3000}\x{FEFF}]`)
-	bareStarRoute   = regexp.MustCompile(`[:,\[-]\s*\*\s+/`)
-	routeInBrackets = regexp.MustCompile(`[\[{,][^"']*/\{`)
-	colonInValue    = regexp.MustCompile(`: +[^"'{\[ ].*:( |$)`)
-	keyWithoutSpace = regexp.MustCompile(`^\s*[\w.-]+(:\S|\s*=)`)
+	tabIndent        = regexp.MustCompile(`^ *\t\s*[^\s#]`)
+	oddSpaceIndent   = regexp.MustCompile(`^ *[\x{A0}\x{2000}-\x{200B}\x{202F}\x{3000}\x{FEFF}]`)
+	bareStarRoute    = regexp.MustCompile(`[:,\[-]\s*\*\s+/`)
+	routeInBrackets  = regexp.MustCompile(`[\[{,][^"']*/\{`)
+	colonInValue     = regexp.MustCompile(`: +[^"'{\[ ].*:( |$)`)
+	keyBeforeNoBreak = regexp.MustCompile(`^\s*[\w.-]+:\x{A0}`)
+	keyWithoutSpace  = regexp.MustCompile(`^\s*[\w.-]+(:\S|\s*=)`)
 )
 
 // parseYAML returns the body of the file's one document, or nil after a problem.
@@ -90,6 +92,10 @@ func reportSyntax(text string, err error, problems *Problems) {
 	}
 	lines := strings.Split(text, "\n")
 	number = min(max(number, 1), len(lines))
+	// The parser takes such a key for text, and stumbles only on a later line.
+	if at := slices.IndexFunc(lines[:number], keyBeforeNoBreak.MatchString); at >= 0 {
+		number = at + 1
+	}
 	line := lines[number-1]
 	if checkIndent(number, line, problems); len(*problems) > 0 {
 		return
