@@ -61,6 +61,8 @@ type Tx struct {
 	*gorm.DB
 	// Now is the time of everything that the transaction writes.
 	Now time.Time
+	// HasTrail says that it has recorded a change in the audit trail.
+	HasTrail bool
 
 	conn        *sql.Conn
 	sql         *sql.Tx

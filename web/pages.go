@@ -40,7 +40,7 @@ func mountPages(e *echo.Echo, config Config) {
 	customers.Mount(e.Group("/dashboard", guard.RequireUser))
 	console := admin.Console{Reader: reader, Overview: overview.Reader{DB: config.DB}, Site: site, Node: admin.Node{
 		CanMail: config.CanMail, HasUpstreamFlag: config.HasUpstreamFlag, CanServe: config.CanServe,
-		IsRedisDown: func() bool { return config.Redis != nil && !config.Redis.IsUp() },
+		IsRedisDown: func() bool { return config.Redis != nil && !config.Redis.Answers() },
 	}}
 	customers.MountForOperator(console.Mount(e.Group("/admin", guard.RequireStaff)))
 }

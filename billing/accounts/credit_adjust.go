@@ -22,13 +22,18 @@ type Adjustment struct {
 	IdempotencyKey string
 }
 
+// RequireReason checks the reason for an entry, and returns it as it is stored.
+func RequireReason(checks *models.Checks, reason string) string {
+	return requireLine(checks, "reason", reason, MaxReasonLength)
+}
+
 // Adjust enters an admin's adjustment. Repeated says that its key had entered it already.
 func (s *Service) Adjust(ctx context.Context, actor Actor, id models.ID, input Adjustment) (entry models.Entry, repeated bool, err error) {
 	if err := actor.requireAdmin(); err != nil {
 		return entry, false, err
 	}
 	var checks models.Checks
-	input.Reason = requireLine(&checks, "reason", input.Reason, MaxReasonLength)
+	input.Reason = RequireReason(&checks, input.Reason)
 	input.ExpiresAt = input.ExpiresAt.UTC().Truncate(time.Microsecond)
 	ledger.CheckAdjustment(&checks, input.Credits, input.ExpiresAt)
 	if err := checks.Err(); err != nil {

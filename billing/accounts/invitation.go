@@ -152,6 +152,11 @@ func (s *Service) AnswerInvitation(ctx context.Context, actor Actor, invitationI
 		} else if len(memberships) >= maxMemberships {
 			return models.Errorf(models.Conflict, "A user can be in %d accounts. Leave one first.", maxMemberships)
 		}
+		if invitation.Role == models.Owner {
+			if err := becomeOwner(tx, id, user.ID); err != nil {
+				return err
+			}
+		}
 		// A member who has moved to an invited address keeps their role.
 		if err := tx.Exec("INSERT INTO members VALUES (?, ?, ?, ?) ON CONFLICT (account_id, user_id) DO NOTHING", id, user.ID, invitation.Role, tx.Now).Error; err != nil {
 			return err

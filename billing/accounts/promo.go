@@ -54,6 +54,10 @@ func (s *Service) CreatePromoCode(ctx context.Context, actor Actor, input NewPro
 		if err := checks.Err(); err != nil {
 			return err
 		}
+		// First, so that a form sent twice is not told that its own code is taken.
+		if err := leaveTrail(tx, actor, models.ID{}, "promo.create", "%s: %d credits, %d uses", promo.ID, promo.Credits, promo.MaxUses); err != nil {
+			return err
+		}
 		created := tx.Clauses(clause.OnConflict{DoNothing: true}).Create(&promo)
 		if created.Error != nil {
 			return created.Error
@@ -61,7 +65,7 @@ func (s *Service) CreatePromoCode(ctx context.Context, actor Actor, input NewPro
 		if created.RowsAffected == 0 {
 			return models.FieldErrorf(models.Conflict, "code", "That code exists already.")
 		}
-		return leaveTrail(tx, actor, models.ID{}, "promo.create", "%s: %d credits, %d uses", promo.ID, promo.Credits, promo.MaxUses)
+		return nil
 	})
 	return promo, err
 }

@@ -93,23 +93,3 @@ func (s *Service) RequireStaffTOTP(ctx context.Context, actor Actor, required bo
 		return leaveTrail(tx, actor, models.ID{}, "admin.totp", "%s", rule)
 	})
 }
-
-// InviteOwner offers an account that has no owner to whoever verifies an address, in place of any earlier offer.
-func (s *Service) InviteOwner(ctx context.Context, actor Actor, id models.ID, email string) (invitation models.Invitation, err error) {
-	err = s.change(ctx, actor, id, Operate, func(tx *models.Tx, account Membership) error {
-		if email, err = parseEmail(email); err != nil {
-			return err
-		}
-		if team, err := teamOf(tx.DB, id, tx.Now); err != nil {
-			return err
-		} else if len(team) > 0 && team[0].Role == models.Owner {
-			return models.Errorf(models.Conflict, "The account has an owner, %s, who alone can hand it over.", team[0].Email)
-		}
-		if err := tx.Exec("DELETE FROM invitations WHERE account_id = ? AND (role = 'owner' OR email = ?)", id, email).Error; err != nil {
-			return err
-		}
-		invitation, err = addInvitation(tx, actor, account.ID, email, models.Owner)
-		return err
-	})
-	return invitation, err
-}

@@ -8,13 +8,19 @@ import (
 	"farebox/models"
 )
 
-// leaveTrail records a change in the transaction that makes it, and so undoes one that a form has made before.
+// ErrRepeatedForm undoes a change that the same sending of a form has made before.
+var ErrRepeatedForm error = models.Errorf(models.Conflict, "This form was sent twice, and acted once.")
+
+// leaveTrail records a change in the transaction that makes it. One form may make several, and is counted with the first.
 func leaveTrail(tx *models.Tx, actor Actor, account models.ID, action, format string, args ...any) error {
-	if repeated, err := isRepeat(tx, actor.userID(), actor.Form, action); err != nil {
-		return err
-	} else if repeated {
-		return models.Errorf(models.Conflict, "This form was sent twice, and acted once.")
+	if !tx.HasTrail {
+		if repeated, err := isRepeat(tx, actor.userID(), actor.Form, action); err != nil {
+			return err
+		} else if repeated {
+			return ErrRepeatedForm
+		}
 	}
+	tx.HasTrail = true
 	return tx.Create(&models.TrailEvent{
 		ID: models.NewID(tx.Now), AccountID: account, Actor: actor.Name(), Channel: actor.Channel, IP: actor.IP, Action: action,
 		Detail: fmt.Sprintf(format, args...), Reason: models.Storable(strings.TrimSpace(actor.Reason), 4*MaxReasonLength), CreatedAt: tx.Now,

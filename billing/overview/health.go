@@ -66,7 +66,8 @@ func (r Reader) Health(ctx context.Context, actor accounts.Actor) (health Health
 			}
 			return r.DB.Read(ctx).Raw(`SELECT EXISTS (SELECT FROM accounts WHERE NOT is_sample AND NOT EXISTS (
 					SELECT FROM members JOIN users ON users.id = user_id WHERE account_id = accounts.id AND is_admin)) AS has_customer,
-				EXISTS (SELECT FROM site_rollups WHERE credits > 0) OR EXISTS (SELECT FROM books WHERE used > 0) AS has_charge`).Scan(&progress).Error
+				EXISTS (SELECT FROM books JOIN accounts ON id = account_id WHERE used > 0 AND NOT is_sample)
+					OR EXISTS (SELECT FROM usage_rollups JOIN accounts ON id = account_id WHERE credits > 0 AND NOT is_sample) AS has_charge`).Scan(&progress).Error
 		})
 	if upstream.Failed != nil && (upstream.Answered == nil || upstream.Failed.After(*upstream.Answered)) {
 		health.UpstreamFailedAt = upstream.Failed

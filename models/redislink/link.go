@@ -63,6 +63,11 @@ func (l *Link) Key(tag, name string) string { return l.prefix + "{" + tag + "}:"
 // IsUp reports whether Redis is in use.
 func (l *Link) IsUp() bool { return l.live.Load() != nil }
 
+// Answers asks Redis now. IsUp learns of a failure only from a use.
+func (l *Link) Answers() bool {
+	return l.Use(func(ctx context.Context, client redis.UniversalClient) error { return client.Ping(ctx).Err() })
+}
+
 // Failures counts the times that Redis went from working to not.
 func (l *Link) Failures() int64 { return l.failures.Load() }
 

@@ -138,7 +138,7 @@ func Form(frame Frame, action, class string) templ.Component {
 			}
 		}
 		if frame.IsReadOnly && isUnder(action, "/admin") {
-			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "<fieldset class=\"read-only\" disabled>")
+			templ_7745c5c3_Err = templruntime.WriteString(templ_7745c5c3_Buffer, 5, "<fieldset class=\"contents\" disabled>")
 			if templ_7745c5c3_Err != nil {
 				return templ_7745c5c3_Err
 			}

@@ -98,6 +98,14 @@ func OnAccount(address, id string) string {
 // Link is a labelled URL.
 func (f Frame) Link(label, address string) Link { return Link{Label: label, URL: f.URL(address)} }
 
+// home is where the brand leads.
+func (f Frame) home() string {
+	if f.Person.IsStaff && isUnder(f.Path, "/admin") {
+		return "/admin"
+	}
+	return f.URL("/dashboard")
+}
+
 // section is the page in the sidebar that this one belongs to.
 func (f Frame) section() string {
 	parts := strings.SplitN(f.Path, "/", 4)

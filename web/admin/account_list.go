@@ -23,7 +23,11 @@ func (a Console) createAccount(c echo.Context) error {
 	created, err := a.Accounts.CreateAccount(c.Request().Context(), page.Actor(c), accounts.NewAccount{
 		Name: page.Field(c, "name"), Kind: models.AccountKind(page.Field(c, "kind")), Plan: page.Field(c, "plan"),
 	})
-	return a.settle(c, err, views.AccountPath(created.ID.String())+"/terms", "The account is created. Invite its owner below.", a.drawAccounts, "name", "plan")
+	next := accountsPath
+	if err == nil {
+		next = views.AccountPath(created.ID.String()) + "/terms"
+	}
+	return a.settle(c, err, next, "The account is created. Invite its owner below.", a.drawAccounts, "name", "plan")
 }
 
 func (a Console) drawAccounts(c echo.Context, status int, refused ui.Refused) error {

@@ -2,6 +2,8 @@
 package admin
 
 import (
+	"errors"
+
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
@@ -110,7 +112,9 @@ func (a Console) accountInPath(c echo.Context) (accounts.Summary, error) {
 
 // settle ends a form with its notice, or has its page drawn again with what was wrong.
 func (a Console) settle(c echo.Context, err error, path, notice string, redraw func(echo.Context, int, ui.Refused) error, fields ...string) error {
-	if err != nil {
+	if errors.Is(err, accounts.ErrRepeatedForm) { // a double click's browser shows only this answer
+		notice = err.Error()
+	} else if err != nil {
 		status, refused := a.Site.ExplainForm(c, err, page.Field(c, "intent"), fields...)
 		return redraw(c, status, refused)
 	}

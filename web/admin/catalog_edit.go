@@ -42,6 +42,7 @@ func (a Console) editCatalog(c echo.Context) error {
 			return err
 		}
 		shown.Source, shown.Reason = earlier.Source, "Roll back to version "+strconv.Itoa(int(earlier.Version))
+		return a.actOnCatalog(c, shown, "review")
 	}
 	return page.Render(c, http.StatusOK, views.EditCatalog(a.Site.Frame(c), shown))
 }
@@ -52,6 +53,10 @@ func (a Console) submitCatalog(c echo.Context) error {
 		Source: page.Field(c, "source"), Base: versionNumber(page.Field(c, "base")), Reason: page.Field(c, "reason"),
 		Trial: catalog.Trial{Route: page.Field(c, "route"), RequestBody: page.Field(c, "request_body"), Status: status, ResponseBody: page.Field(c, "response_body")},
 	}
+	return a.actOnCatalog(c, shown, page.Field(c, "intent"))
+}
+
+func (a Console) actOnCatalog(c echo.Context, shown views.CatalogPage, intent string) error {
 	parsed, err := catalog.Parse([]byte(shown.Source))
 	if err == nil {
 		err = a.Node.CanServe(parsed)
@@ -63,11 +68,13 @@ func (a Console) submitCatalog(c echo.Context) error {
 	switch change := (accounts.CatalogChange{Catalog: parsed, Base: shown.Base}); {
 	case err != nil:
 		err = models.Errorf(models.Invalid, "%v", err)
-	case page.Field(c, "intent") == "try":
+	case intent == "try" && (shown.Trial.Status < 100 || shown.Trial.Status > 599):
+		err = models.FieldErrorf(models.Invalid, "status", "Give a status from 100 to 599.")
+	case intent == "try":
 		if shown.Result, err = parsed.Try(shown.Trial); err != nil {
 			err = models.FieldErrorf(models.Invalid, "route", "%v", err)
 		}
-	case page.Field(c, "intent") == "apply":
+	case intent == "apply":
 		var applied accounts.Applied
 		if applied, err = a.Accounts.ApplyCatalog(c.Request().Context(), page.Actor(c), change); err == nil {
 			return a.Site.Finish(c, catalogPath, page.Flash{Notice: "Version " + strconv.Itoa(int(applied.Version)) + " is in force."})
@@ -75,9 +82,9 @@ func (a Console) submitCatalog(c echo.Context) error {
 	default:
 		err = a.review(c, change, &shown)
 	}
-	status = http.StatusOK
+	status := http.StatusOK
 	if err != nil {
-		status, shown.Problems = a.Site.Explain(c, err, "route")
+		status, shown.Problems = a.Site.Explain(c, err, "route", "status")
 	}
 	return page.Render(c, status, views.EditCatalog(a.Site.Frame(c), shown))
 }

@@ -17,7 +17,7 @@ func (a Console) listVersions(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	return page.Render(c, http.StatusOK, views.CatalogHistory(a.Site.Frame(c), views.List[models.StoredCatalog]{Rows: found.Items, Paging: pager.Paging(found.Next)}))
+	return page.Render(c, http.StatusOK, views.CatalogHistory(a.Site.Frame(c), views.List[models.StoredCatalog]{Rows: found.Items, Paging: pager.Paging(found.Next)}, a.Catalogs.Current().Number))
 }
 
 func (a Console) showVersion(c echo.Context) error {

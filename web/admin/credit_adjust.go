@@ -26,7 +26,7 @@ func (a Console) adjustCredits(c echo.Context) error {
 		ID: page.Field(c, "form_id"), Credits: page.Field(c, "credits"),
 		Reason: page.Field(c, "reason"), ExpiresAt: page.Field(c, "expires_at"),
 	}
-	adjustment, err := readAdjustment(form)
+	adjustment, err := readAdjustment(form, a.Clock())
 	if err != nil {
 		return a.refuseAdjustment(c, account, form, err)
 	}
@@ -56,17 +56,17 @@ func (a Console) refuseAdjustment(c echo.Context, account accounts.Summary, form
 	return a.drawAccount(c, status, account, form)
 }
 
-func readAdjustment(form views.AdjustmentForm) (accounts.Adjustment, error) {
+func readAdjustment(form views.AdjustmentForm, now time.Time) (accounts.Adjustment, error) {
 	var checks models.Checks
-	adjustment := accounts.Adjustment{Reason: strings.TrimSpace(form.Reason)}
+	var adjustment accounts.Adjustment
 	var isWhole bool
 	adjustment.Credits, isWhole = page.ParseWhole(form.Credits)
 	checks.Require(isWhole, "credits", "Give a whole number, such as 500 or -500.")
-	checks.Require(adjustment.Reason != "", "reason", "Give a reason.")
+	adjustment.Reason = accounts.RequireReason(&checks, form.Reason)
 	if end := strings.TrimSpace(form.ExpiresAt); end != "" {
 		var err error
 		adjustment.ExpiresAt, err = time.Parse(time.DateOnly, end)
-		checks.Require(err == nil && !adjustment.ExpiresAt.IsZero(), "expires_at", "Give a future date as year-month-day, or leave it empty.")
+		checks.Require(err == nil && adjustment.ExpiresAt.After(now), "expires_at", "Give a future date as year-month-day, or leave it empty.")
 	}
 	ledger.CheckAdjustment(&checks, adjustment.Credits, adjustment.ExpiresAt)
 	if form.ID != "" {

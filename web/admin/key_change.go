@@ -2,6 +2,7 @@ package admin
 
 import (
 	"net/http"
+	"strings"
 
 	"github.com/labstack/echo/v4"
 
@@ -31,7 +32,7 @@ func (a Console) changeKey(c echo.Context) error {
 	var checks models.Checks
 	notice := "The key's limits are saved."
 	if page.Field(c, "intent") == "revoke" {
-		checks.Require(page.Field(c, "reason") != "", "reason", "Give a reason.")
+		checks.Require(strings.TrimSpace(page.Field(c, "reason")) != "", "reason", "Give a reason.")
 		if notice, err = "The key is revoked.", checks.Err(); err == nil {
 			err = a.Accounts.RevokeKey(ctx, actor, key.ID)
 		}
@@ -58,13 +59,4 @@ func (a Console) drawKey(c echo.Context, status int, refused ui.Refused) error {
 		return err
 	}
 	return page.Render(c, status, views.AdminKey(a.Site.Frame(c), described[0], limitLines(key.Limits), refused))
-}
-
-func (a Console) refundCall(c echo.Context) error {
-	id := page.Account(c).ID
-	entry, err := a.Accounts.Refund(c.Request().Context(), page.Actor(c), id, page.Field(c, "request_id"), page.Field(c, "reason"))
-	if err != nil {
-		return err
-	}
-	return a.Site.Finish(c, views.AccountPath(id.String())+"/logs/"+entry.RequestID.String(), page.Flash{Notice: "The call is refunded."})
 }

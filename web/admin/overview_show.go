@@ -44,7 +44,7 @@ func (a Console) showOverview(c echo.Context) error {
 func (a Console) alarms(health overview.Health) (alarms []ui.Banner) {
 	raise := func(text string, link ui.Link) { alarms = append(alarms, ui.Banner{Text: text, Link: link}) }
 	if audit := health.Audit; audit.Off > 0 {
-		raise("The audit of "+ui.Moment(audit.At)+" found the books off in "+ui.Count(int64(audit.Off), "account")+", such as "+audit.First+". `farebox audit` lists them all.", ui.Link{})
+		raise("The audit of "+ui.Moment(audit.At)+" found the books off in "+ui.Count(int64(audit.Off), "account")+", such as "+audit.First+". Run farebox audit to list them all.", ui.Link{})
 	}
 	if at := health.UpstreamFailedAt; at != nil {
 		raise("The upstream is not answering: the latest call to it failed on "+ui.Moment(*at)+".", ui.Link{})
@@ -69,12 +69,12 @@ func (a Console) checklist(health overview.Health) []views.SetUpStep {
 		return nil
 	}
 	return []views.SetUpStep{
-		{IsDone: !api.IsSample, Title: "Describe your API", How: "Edit the catalog, or run farebox init --openapi FILE.", Next: ui.Link{Label: "Catalog", URL: catalogPath}},
+		{IsDone: !api.IsSample, Title: "Describe your API", How: "Edit the catalog, or run `farebox init --openapi FILE`.", Next: ui.Link{Label: "Catalog", URL: catalogPath}},
 		{IsDone: !api.IsSample && (api.Upstream != nil || a.Node.HasUpstreamFlag), Title: "Name its upstream", How: "Until the catalog has one, a built-in server answers."},
-		{IsDone: host != "localhost" && !net.ParseIP(host).IsLoopback(), Title: "Give it a public address", How: "Set --public-url. Links are built from it."},
-		{IsDone: a.Node.CanMail, Title: "Send mail", How: "Set --smtp-url and --mail-from, so that users can verify addresses and reset passwords."},
-		{IsDone: a.Site.TakesPayments, Title: "Take payments", How: "Set FAREBOX_STRIPE_SECRET_KEY, and run farebox stripe setup."},
-		{IsDone: health.HasCustomer, Title: "Bring customers in", How: "Import them, or send them to the pricing page.", Next: ui.Link{Label: "Accounts", URL: accountsPath}},
+		{IsDone: host != "localhost" && !net.ParseIP(host).IsLoopback(), Title: "Give it a public address", How: "Set `--public-url`. Links are built from it."},
+		{IsDone: a.Node.CanMail, Title: "Send mail", How: "Set `--smtp-url` and `--mail-from`, so that users can verify addresses and reset passwords."},
+		{IsDone: a.Site.TakesPayments, Title: "Take payments", How: "Set `FAREBOX_STRIPE_SECRET_KEY`, and run `farebox stripe setup`."},
+		{IsDone: health.HasCustomer, Title: "Bring customers in", How: "Import them, or send them to the pricing page.", Next: ui.Link{Label: "Import", URL: "/admin/import"}},
 		{IsDone: !api.IsSample && health.HasCharge, Title: "Make a charged call", How: "Try one with a key of your own.", Next: ui.Link{Label: "Playground", URL: "/dashboard/playground"}},
 	}
 }

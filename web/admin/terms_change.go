@@ -9,6 +9,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
+	"farebox/billing/catalog"
 	"farebox/billing/ledger"
 	"farebox/models"
 	"farebox/views"
@@ -81,9 +82,9 @@ func readLimits(checks *models.Checks, text string) (limits accounts.Limits) {
 func limitLines(limits accounts.Limits) string {
 	var lines []string
 	for _, raw := range limits {
-		var fields yaml.MapSlice
-		_ = yaml.Unmarshal(raw, &fields) // it was stored as JSON
-		line, _ := yaml.MarshalWithOptions(fields, yaml.Flow(true))
+		var spec catalog.LimitSpec
+		_ = json.Unmarshal(raw, &spec) // it was stored from one
+		line, _ := yaml.MarshalWithOptions(spec, yaml.Flow(true))
 		lines = append(lines, strings.Trim(string(line), "{}\n"))
 	}
 	return strings.Join(lines, "\n")
@@ -114,6 +115,9 @@ func (a Console) drawTerms(c echo.Context, status int, refused ui.Refused) error
 	}
 	for _, member := range team {
 		shown.Members = append(shown.Members, views.Member{ID: member.UserID.String(), Email: member.Email, Role: member.Role, IsVerified: member.IsVerified, HasTOTP: member.HasTOTP})
+	}
+	if shown.ImportedFor, err = a.Accounts.ImportedFor(ctx, actor, account.ID); err != nil {
+		return err
 	}
 	offers, err := a.Accounts.OffersBy(ctx, actor, account.ID)
 	if err != nil {
