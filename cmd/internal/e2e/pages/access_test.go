@@ -44,7 +44,7 @@ func TestAFormThatWeDidNotDrawChangesNothing(t *testing.T) {
 		{admin, "/admin/accounts/" + account, "/admin/accounts/" + account + "/adjustments"},
 		{admin, "/dashboard", signOut},
 	} {
-		form := test.who.form(test.page, test.action, "email", adminEmail, "password", password, "name", "n", "credits", "5", "reason", "r")
+		form := test.who.form(test.page, test.action, "email", adminEmail, "password", password, "name", "n", "credits", "5", "reason", "r", "confirmed", "yes")
 		before := node.Count(changes)
 		test.who.post(test.action, with(form, "csrf_token", "")).Expect(t, http.StatusForbidden)
 		test.who.post(test.action, with(form, "csrf_token", othersToken)).Expect(t, http.StatusForbidden)

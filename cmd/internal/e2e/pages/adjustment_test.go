@@ -15,7 +15,10 @@ func TestAnAdjustmentSentTwiceActsOnce(t *testing.T) {
 	customer, id := newUser(t, node, "bob@example.com")
 	account, adjust := "/admin/accounts/"+id, "/admin/accounts/"+id+"/adjustments"
 
-	form := admin.form(account, adjust, "credits", "2,500", "reason", "Goodwill", "expires_at", "2031-06-01")
+	preview := admin.submit(account, adjust, "credits", "2,500", "reason", "Goodwill", "expires_at", "2031-06-01").Expect(t, http.StatusOK).Body
+	apptest.Contains(t, textOf(preview), "Add 2,500 credits?", "Remaining now 1,000", "Afterwards 3,500", "2031-06-01")
+	apptest.Equal(t, "remaining after the preview", node.Account(id).Credits.Remaining, 1000)
+	form := formIn(t, preview, adjust)
 	apptest.Equal(t, "statuses", apptest.AtOnce(5, func(int) apptest.Answer { return admin.post(adjust, form) }), map[int]int{303: 5})
 	apptest.Equal(t, "remaining", node.Account(id).Credits.Remaining, 3500)
 	apptest.Contains(t, textOf(admin.page(account)), "Added 2,500 credits.", "Goodwill By "+adminEmail)
@@ -58,8 +61,10 @@ func TestABadAdjustmentIsExplainedBesideItsField(t *testing.T) {
 		{"expires_at", "0001-01-01", 400, "future"},
 		{"expires_at", "2001-01-01", 400, "future"},
 	} {
-		page := admin.post(adjust, with(form, test.field, test.value)).Expect(t, test.status).Body
-		apptest.Contains(t, page, `id="`+test.field+`-note" class="error`, test.want, `value="`+test.value+`"`)
+		for _, confirmed := range []string{"", "yes"} {
+			page := admin.post(adjust, with(form, test.field, test.value, "confirmed", confirmed)).Expect(t, test.status).Body
+			apptest.Contains(t, page, `id="`+test.field+`-note" class="error`, test.want, `value="`+test.value+`"`)
+		}
 	}
 	apptest.Equal(t, "adjustments", len(node.Entries(id, "adjustment")), 0)
 }

@@ -93,9 +93,9 @@ func TestPagingShowsEveryRowOnce(t *testing.T) {
 	}{
 		{"/dashboard/ledger", "Call to character", 2, 55},
 		{keysPage, ">Many<", 2, 55},
-		{"/admin?q=D+%26+C", "/admin/accounts/", 2, 55},
-		{"/admin?q=" + account, "/admin/accounts/", 1, 1},
-		{"/admin?q=%25", "No account found", 1, 1},
+		{"/admin/accounts?q=D+%26+C", "/admin/accounts/", 2, 55},
+		{"/admin/accounts?q=" + account, "/admin/accounts/", 1, 1},
+		{"/admin/accounts?q=%25", "No account found", 1, 1},
 	} {
 		var pages, rows int
 		for path := test.path; path != ""; pages++ {
@@ -121,8 +121,8 @@ func TestWhatPeopleTypeStaysText(t *testing.T) {
 	for _, credits := range []string{typed, "-1"} {
 		pages = append(pages, admin.submit(account, account+"/adjustments", "credits", credits, "reason", typed).Body)
 	}
-	admin.submit(account, account+"/adjustments", "credits", "1", "reason", typed).Expect(t, http.StatusSeeOther)
-	for _, path := range []string{"/dashboard", "/dashboard/ledger", revoke, "/admin", "/admin?q=" + strings.ReplaceAll(typed, `"`, "%22"), account} {
+	admin.submit(account, account+"/adjustments", "credits", "1", "reason", typed, "confirmed", "yes").Expect(t, http.StatusSeeOther)
+	for _, path := range []string{"/dashboard", "/dashboard/ledger", revoke, "/admin/accounts", "/admin?q=" + strings.ReplaceAll(typed, `"`, "%22"), account, account + "/terms", "/admin/trail", "/admin/staff"} {
 		pages = append(pages, admin.page(path))
 	}
 	admin.submit(revoke, revoke).Expect(t, http.StatusSeeOther)

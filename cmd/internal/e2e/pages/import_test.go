@@ -104,6 +104,15 @@ func TestAVerifiedAddressClaimsItsImportedAccount(t *testing.T) {
 	apptest.Contains(t, textOf(admin.page(keysPage+"?account="+importedAccount(t, s.Node, adminEmail))), "Organization · Owner")
 }
 
+func TestAnImportsMailThatWasDroppedCanBeAskedForAgain(t *testing.T) {
+	t.Parallel()
+	node := apptest.Start(t, apptest.Options{Catalog: teamCatalog})
+	for range 2 {
+		apptest.Equal(t, "mails", importRows(t, node, accounts.ImportOptions{SendMail: true}, ",mailed@example.com").Mails, 1)
+		apptest.Eventually(t, "the mail is dropped", func() bool { return node.Count("SELECT count(*) FROM imported_accounts WHERE is_mailed") == 0 })
+	}
+}
+
 func TestAnImportedAccountReplacesOnlyAnUnusedOne(t *testing.T) {
 	t.Parallel()
 	node := apptest.Start(t, apptest.Options{Catalog: teamCatalog})

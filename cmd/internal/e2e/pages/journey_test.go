@@ -49,8 +49,9 @@ func TestFromTheInvitationToAChargedCallInABrowser(t *testing.T) {
 
 			b.click(200, `nav a[href="/admin"]`)
 			b.submit(200, "q", "sample")
-			b.click(200, "td a")
+			b.press(200, "Sample account")
 			b.submit(200, "credits", "2000", "reason", "Goodwill")
+			b.press(200, "Add credits")
 			b.submit(200, "credits", "-999", "reason", "Too much")
 			b.click(200, ".danger")
 			apptest.Contains(t, b.text("main"), "Removed 999 credits.", "Remaining 2,000")

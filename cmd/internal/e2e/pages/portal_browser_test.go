@@ -271,6 +271,7 @@ func (w formWalk) operator() {
 	carol.setUpTOTP(w.Node)
 	w.open(200, firstLink(w.t, w.Node))
 	w.submit(200, "email", adminEmail, "password", password)
+	w.click(200, `nav a[href="/admin"]`)
 	w.click(200, `nav a[href="/admin/users"]`)
 	w.submit(200, "email", "vip@example.com")
 	w.look("users")

@@ -17,16 +17,23 @@ import (
 	"farebox/models"
 )
 
-// statuses are those of a visitor, an API key, the four roles, a member of another account, a removed member and an admin.
-type statuses [9]int
+// statuses are those of a visitor, an API key, the four roles, a member of another account, a removed member, an admin and support.
+type statuses [10]int
 
 // toLogin is a 303 to /login.
 const toLogin = -303
 
-func everyone(status int) statuses { return statuses(slices.Repeat([]int{status}, 9)) }
+func everyone(status int) statuses { return statuses(slices.Repeat([]int{status}, 10)) }
 func signedIn(status int) statuses { return split(toLogin, status) }
 func adminsOnly(status int) statuses {
-	return statuses{toLogin, toLogin, 403, 403, 403, 403, 403, 403, status}
+	return statuses{toLogin, toLogin, 403, 403, 403, 403, 403, 403, status, 403}
+}
+
+// staff is for a page of the console, every one of which support may read.
+func staff(status int) statuses {
+	all := adminsOnly(status)
+	all[9] = status
+	return all
 }
 
 func split(visitors, users int) statuses {
@@ -37,7 +44,7 @@ func split(visitors, users int) statuses {
 
 // roles is for a page of the organization, which to anyone outside it does not exist.
 func roles(owner, manager, developer, billing int) statuses {
-	return statuses{toLogin, toLogin, owner, manager, developer, billing, 404, 404, 404}
+	return statuses{toLogin, toLogin, owner, manager, developer, billing, 404, 404, 404, 404}
 }
 
 func members(status int) statuses { return roles(status, status, status, status) }
@@ -141,22 +148,49 @@ func routeTable() []routeRow {
 		{"GET /dashboard/settings/close", roles(200, 403, 403, 403)},
 		{"POST /dashboard/settings/close", roles(303, 403, 403, 403)},
 
-		{"GET /admin", adminsOnly(200)},
-		{"GET /admin/", adminsOnly(303)},
-		{"GET /admin/accounts", adminsOnly(303)},
-		{"GET /admin/accounts/:id", adminsOnly(200)},
-		{"GET /admin/accounts/:id/adjustments", adminsOnly(200)},
-		{"POST /admin/accounts/:id/adjustments", adminsOnly(303)},
-		{"GET /admin/users", adminsOnly(200)},
+		{"GET /admin", staff(200)},
+		{"GET /admin/", staff(303)},
+		{"GET /admin/accounts", staff(200)},
+		{"POST /admin/accounts", adminsOnly(303)},
+		{"GET /admin/accounts/:account", staff(200)},
+		{"GET /admin/accounts/:account/adjustments", staff(200)},
+		{"POST /admin/accounts/:account/adjustments", adminsOnly(303)},
+		{"POST /admin/accounts/:account/refunds", adminsOnly(303)},
+		{"GET /admin/accounts/:account/terms", staff(200)},
+		{"POST /admin/accounts/:account/terms", adminsOnly(303)},
+		{"GET /admin/accounts/:account/keys/:id", staff(200)},
+		{"POST /admin/accounts/:account/keys/:id", adminsOnly(303)},
+		{"GET /admin/accounts/:account/usage", staff(200)},
+		{"GET /admin/accounts/:account/usage.csv", staff(200)},
+		{"GET /admin/accounts/:account/ledger", staff(200)},
+		{"GET /admin/accounts/:account/ledger.csv", staff(200)},
+		{"GET /admin/accounts/:account/logs", staff(200)},
+		{"GET /admin/accounts/:account/logs.csv", staff(200)},
+		{"GET /admin/accounts/:account/logs/:id", staff(200)},
+		{"GET /admin/accounts/:account/billing/payments", staff(200)},
+		{"GET /admin/accounts/:account/billing/payments/:id", staff(200)},
+		{"GET /admin/catalog", staff(200)},
+		{"POST /admin/catalog", adminsOnly(303)},
+		{"GET /admin/catalog/versions", staff(200)},
+		{"GET /admin/catalog/versions/:number", staff(200)},
+		{"GET /admin/codes", staff(200)},
+		{"POST /admin/codes", adminsOnly(303)},
+		{"POST /admin/codes/:id/end", adminsOnly(303)},
+		{"GET /admin/trail", staff(200)},
+		{"GET /admin/trail.csv", staff(200)},
+		{"GET /admin/staff", staff(200)},
+		{"POST /admin/staff", adminsOnly(303)},
+		{"GET /admin/users", staff(200)},
 		{"POST /admin/users", adminsOnly(303)},
-		{"GET /admin/users/:id", adminsOnly(200)},
+		{"GET /admin/users/:id", staff(200)},
+		{"POST /admin/users/:id", adminsOnly(303)},
 		{"POST /admin/users/:id/verify-link", adminsOnly(409)},
 		{"POST /admin/users/:id/reset-link", adminsOnly(303)},
-		{"GET /admin/users/:id/two-step", adminsOnly(200)},
+		{"GET /admin/users/:id/two-step", staff(200)},
 		{"POST /admin/users/:id/two-step", adminsOnly(303)},
-		{"GET /admin/import", adminsOnly(200)},
+		{"GET /admin/import", staff(200)},
 		{"POST /admin/import", adminsOnly(400)},
-		{"GET /admin/import/confirm", adminsOnly(200)},
+		{"GET /admin/import/confirm", staff(200)},
 		{"POST /admin/import/confirm", adminsOnly(409)},
 		// The admin API has a router of its own, and asks for its token before it looks at the path.
 		{"* /admin/api/*", everyone(401)},
@@ -200,7 +234,7 @@ func TestEveryRouteAdmitsOnlyThoseWhoMayUseIt(t *testing.T) {
 type routeWalk struct {
 	*apptest.Node
 	t      *testing.T
-	people [9]walker
+	people [10]walker
 	ids    map[string]string
 	key    string
 	sent   int
@@ -223,7 +257,7 @@ func newRouteWalk(t *testing.T) *routeWalk {
 		stripe.Configure(config)
 	}})}
 	admin := firstAdmin(t, w.Node)
-	for i, name := range []string{"visitor", "key", "owner", "manager", "developer", "billing", "outsider", "removed", "admin"} {
+	for i, name := range []string{"visitor", "key", "owner", "manager", "developer", "billing", "outsider", "removed", "admin", "support"} {
 		person := walker{visitor: newVisitor(t, w.Node), name: name}
 		if name == "admin" {
 			person.visitor = admin
@@ -237,6 +271,7 @@ func newRouteWalk(t *testing.T) *routeWalk {
 		}
 		w.people[i] = person
 	}
+	admin.appoint(w.people[9].user.ID.String(), "support")
 	newUser(t, w.Node, "colleague@example.com")
 	w.people[6].found("Another organization")
 	w.reset()
@@ -257,8 +292,9 @@ func (w *routeWalk) reset() {
 	payment := models.Payment{ID: models.NewID(w.Clock.Now()), AccountID: account, Kind: models.PayTopUp, Status: models.PaymentFailed}
 	apptest.Check(t, w.Data.DB.Read(t.Context()).Create(&models.Customer{AccountID: account}).Error)
 	apptest.Check(t, w.Data.DB.Read(t.Context()).Create(&payment).Error)
+	code := apptest.Decode[struct{ ID string }](t, w.Admin("POST /promo-codes", `{"credits": 5, "max_uses": 1, "expires_at": "2999-01-01T00:00:00Z"}`))
 	w.key, w.ids = key.Secret, map[string]string{
-		"payments": payment.ID.String(),
+		"payments": payment.ID.String(), "codes": code.ID,
 		"accounts": id, "keys": key.ID.String(), "invitations": invitation, "offers": invitation, "members": colleague, "users": colleague,
 		"logs": w.Call(key.Secret, search).Expect(t, http.StatusOK).Header.Get("X-Request-Id"),
 	}
@@ -270,7 +306,7 @@ func (w *routeWalk) check(method, pattern string, who, want int) {
 		kind := strings.TrimSuffix(part, "/:id")
 		return kind + "/" + w.ids[kind]
 	})
-	path = strings.NewReplacer(":token", strings.Repeat("0", 64), ":hash", "0", ":name", "farebox.css", "*", "v1/accounts").Replace(path)
+	path = strings.NewReplacer(":account", w.ids["accounts"], ":number", "1", ":token", strings.Repeat("0", 64), ":hash", "0", ":name", "farebox.css", "*", "v1/accounts").Replace(path)
 	w.sent++
 	form, headers := url.Values{}, []string{"Accept", "text/html", "Content-Type", "application/x-www-form-urlencoded"}
 	if method == http.MethodPost {
@@ -278,6 +314,9 @@ func (w *routeWalk) check(method, pattern string, who, want int) {
 			"password", newPassword, "current_password", "a guess", "role", "manager", "overlap", "1h", "intent", "begin", "answer", "accept",
 			"key", w.ids["keys"], "method", "GET", "target", "/v1/search", "credits", "7", "reason", "Goodwill", "personal", "on",
 			"plan", "pro", "now", "4900", "monthly", "4900", "amount", "10", "threshold", "1", "monthly_cap", "10")
+		if strings.HasPrefix(path, "/admin") {
+			form = with(form, w.consoleFields(pattern)...)
+		}
 		if strings.HasPrefix(path, "/dashboard") || strings.HasPrefix(path, "/admin") || path == signOut {
 			form.Set("csrf_token", person.inner)
 		}
@@ -296,6 +335,9 @@ func (w *routeWalk) check(method, pattern string, who, want int) {
 	if got != want {
 		t.Errorf("%s %s by the %s: got %d, want %d: %.300s", method, pattern, person.name, got, want, textOf(answer.Body))
 	}
+	if person.name == "support" && strings.HasPrefix(path, "/admin") && w.Count(changes) != before {
+		t.Errorf("%s %s by support changed something", method, pattern)
+	}
 	if want == 404 && method != http.MethodPost && who >= 6 {
 		lacks(t, answer.Body, "The owner&#39;s", "colleague@", "invited@")
 	}
@@ -307,4 +349,17 @@ func (w *routeWalk) check(method, pattern string, who, want int) {
 		apptest.Must(w.Data.DB.Pool.Exec(t.Context(), "DELETE FROM throttles"))(t)
 		w.reset()
 	}
+}
+
+// consoleFields are what one of the console's forms needs besides.
+func (w *routeWalk) consoleFields(pattern string) []string {
+	switch pattern {
+	case "/admin/accounts/:account/terms":
+		return []string{"intent", "plan"}
+	case "/admin/catalog":
+		return []string{"intent", "apply", "base", "1", "source", teamCatalog + "# Edited"}
+	case "/admin/users/:id":
+		return []string{"role", "none"}
+	}
+	return []string{"confirmed", "yes", "request_id", w.ids["logs"], "max_uses", "1", "expires_at", "2999-01-01"}
 }
