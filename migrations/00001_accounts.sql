@@ -35,7 +35,9 @@ CREATE TABLE users (
     totp_begun_at timestamptz, -- when the seed was made
     has_totp      boolean NOT NULL,
     totp_step     bigint NOT NULL, -- of the last code used, which cannot be used again
-    created_at    timestamptz NOT NULL
+    created_at    timestamptz NOT NULL,
+    -- A search reads every row, and changing their case would take most of its time.
+    search_text text GENERATED ALWAYS AS (lower(email || ' ' || next_email || ' ' || name)) STORED
 );
 -- An address belongs to whoever has verified it. Until then it keeps nobody out, and reveals nobody.
 CREATE UNIQUE INDEX ON users (email) WHERE is_verified;
@@ -99,7 +101,8 @@ CREATE TABLE accounts (
     closed_at  timestamptz,
     -- An admin's overrides of the catalog.
     limits       jsonb,
-    credit_price numeric
+    credit_price numeric,
+    search_text  text GENERATED ALWAYS AS (lower(name)) STORED
 );
 CREATE INDEX ON accounts (id) WHERE is_sample;
 CREATE INDEX ON accounts (created_by) WHERE created_by IS NOT NULL;
@@ -148,6 +151,7 @@ CREATE TABLE api_keys (
     limits             jsonb -- an admin's overrides of the catalog
 );
 CREATE INDEX ON api_keys (account_id, id);
+CREATE INDEX ON api_keys (display);
 
 -- Nodes poll this to drop cached keys. A sequence would miss a row that commits late;
 -- comparing transaction ids with the last poll's snapshot does not.
@@ -170,5 +174,7 @@ CREATE TABLE trail_events (
     created_at timestamptz NOT NULL
 );
 CREATE INDEX ON trail_events (account_id, id);
+CREATE INDEX ON trail_events (actor, id);
+CREATE INDEX ON trail_events (action text_pattern_ops);
 CREATE TRIGGER append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON trail_events
     FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();

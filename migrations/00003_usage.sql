@@ -72,6 +72,8 @@ CREATE TABLE usage_rollups (
 ) WITH (fillfactor = 90);
 
 CREATE INDEX usage_rollups_hours ON usage_rollups (starts_at) WHERE grain = 'hour' AND NOT by_key;
+-- Who has called what in a month, for the preview of a catalog.
+CREATE INDEX usage_rollups_callers ON usage_rollups (starts_at, operation, account_id) WHERE grain = 'month' AND by_operation AND NOT by_key;
 
 -- All accounts together, for the console.
 CREATE TABLE site_rollups (

@@ -88,7 +88,7 @@ CREATE UNIQUE INDEX ON payments (invoice_id) WHERE invoice_id <> '';
 CREATE UNIQUE INDEX ON payments (account_id, month) WHERE kind = 'overage';
 CREATE UNIQUE INDEX ON payments (account_id) WHERE kind = 'auto_top_up' AND status IN ('open', 'pending');
 CREATE INDEX ON payments (account_id) WHERE status IN ('unpaid', 'stuck', 'refunding');
-CREATE INDEX ON payments (paid_at);
+CREATE INDEX ON payments (paid_at) INCLUDE (amount, total, returned, credits) WHERE status = 'paid'; -- for the console's sums
 CREATE INDEX ON payments (disturbed_at) WHERE disturbed_at IS NOT NULL;
 
 -- A payment becomes credits once, whatever the code above the ledger does.

@@ -54,7 +54,7 @@ func (s *Service) Accounts(ctx context.Context, actor Actor, search string, requ
 	query := s.db.Read(ctx)
 	if search = strings.TrimSpace(models.Storable(search, 4*MaxNameLength)); search != "" {
 		id, _ := models.ParseID(search)
-		query = query.Where("strpos(lower(name), lower(?)) > 0 OR id = ?", search, id)
+		query = query.Where("strpos(search_text, lower(?)) > 0 OR id = ?", search, id)
 	}
 	page, err := models.PageByID(query, "id", request, func(a models.Account) models.ID { return a.ID })
 	if err != nil {

@@ -15,7 +15,7 @@ func (s *Service) Users(ctx context.Context, actor Actor, search string, request
 	query := s.db.Read(ctx)
 	if search = strings.TrimSpace(models.Storable(search, maxEmailBytes)); search != "" {
 		id, _ := models.ParseID(search)
-		query = query.Where("strpos(lower(email || ' ' || next_email || ' ' || name), lower(?)) > 0 OR id = ?", search, id)
+		query = query.Where("strpos(search_text, lower(?)) > 0 OR id = ?", search, id)
 	}
 	return models.PageByID(query, "id", request, func(u models.User) models.ID { return u.ID })
 }

@@ -60,23 +60,23 @@ func (r Reader) Figures(ctx context.Context, actor accounts.Actor, days int) (fi
 	var parts, sales []Use
 	err = together(
 		func() error {
+			return r.DB.Read(ctx).Raw(`SELECT coalesce(sum(CASE WHEN g.id = front_grant THEN front_remaining ELSE remaining END), 0)::bigint
+				FROM grants g JOIN books USING (account_id) WHERE live AND kind IN ('top_up', 'adjustment') AND plan <> ''`).Scan(&figures.Outstanding).Error
+		},
+		func() error {
 			return r.DB.Read(ctx).Raw(`SELECT day, operation AS name, sum(credits)::bigint AS credits, sum(calls)::bigint AS calls,
 				sum(errors)::bigint AS errors, sum(latency_us)::bigint AS latency_us FROM `+siteUse+` GROUP BY 1, 2`, sql.Named("from", first)).Scan(&parts).Error
 		},
 		func() error {
-			return r.DB.Read(ctx).Raw(`SELECT date_trunc('day', paid_at, 'UTC') AS day,
+			return r.DB.Read(ctx).Raw(`SELECT date_bin('1 day', paid_at, '2000-01-01T00:00:00Z') AS day,
 					sum(least(amount, total) * (total - returned) / greatest(total, 1))::bigint AS revenue,
-					sum(credits::numeric * (total - returned) / greatest(total, 1))::bigint AS sold
+					sum(CASE WHEN total = 0 THEN 0 WHEN returned = 0 THEN credits ELSE (credits::numeric * (total - returned) / total)::bigint END)::bigint AS sold
 				FROM payments WHERE status = 'paid' AND paid_at >= ? GROUP BY 1`, first).Scan(&sales).Error
 		},
 		func() error {
 			return r.DB.Read(ctx).Raw(`SELECT id, name, used AS credits FROM (
 					SELECT account_id, used FROM books WHERE period = ? AND used > 0 ORDER BY used DESC LIMIT ?) top
 				JOIN accounts ON id = account_id ORDER BY used DESC, id`, models.MonthOf(now).Start().Format(time.DateOnly), topRows).Scan(&figures.Accounts).Error
-		},
-		func() error {
-			return r.DB.Read(ctx).Raw(`SELECT coalesce(sum(CASE WHEN g.id = front_grant THEN front_remaining ELSE remaining END), 0)::bigint
-				FROM grants g JOIN books USING (account_id) WHERE live AND kind IN ('top_up', 'adjustment') AND plan <> ''`).Scan(&figures.Outstanding).Error
 		})
 	figures.Days, figures.Operations = byDay(first, days, append(sales, parts...)), byOperation(parts)
 	return figures, err

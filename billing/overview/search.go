@@ -39,14 +39,14 @@ UNION ALL SELECT 'key', k.id, account_id, display, a.name FROM api_keys k JOIN a
 UNION ALL SELECT 'payment', p.id, account_id, intent_id, a.name FROM payments p JOIN accounts a ON a.id = account_id WHERE p.id = @id`
 
 var findByText = []string{
-	`SELECT 'account' AS kind, id, id AS account_id, name AS title, kind AS detail FROM accounts WHERE strpos(lower(name), @lower) > 0`,
-	`SELECT 'user' AS kind, id, email AS title, name AS detail FROM users WHERE strpos(email, @lower) > 0 OR strpos(lower(name), @lower) > 0`,
+	`SELECT 'account' AS kind, id, id AS account_id, name AS title, kind AS detail FROM accounts WHERE strpos(search_text, @lower) > 0`,
+	`SELECT 'user' AS kind, id, email AS title, name AS detail FROM users WHERE strpos(search_text, @lower) > 0`,
 	`SELECT 'account' AS kind, id, id AS account_id, name AS title, email AS detail FROM imported_accounts JOIN accounts ON id = account_id
 		WHERE claimed_at IS NULL AND strpos(email, @lower) > 0`,
 	`SELECT 'key' AS kind, k.id, account_id, display AS title, a.name AS detail FROM api_keys k JOIN accounts a ON a.id = account_id WHERE display = @text OR hash = @hash`,
 	`SELECT 'payment' AS kind, p.id, account_id, CAST(@text AS text) AS title, a.name AS detail FROM payments p JOIN accounts a ON a.id = account_id
 		WHERE intent_id <> '' AND intent_id = @text OR invoice_id <> '' AND invoice_id = @text`,
-	`SELECT 'account' AS kind, id, id AS account_id, name AS title, stripe_id AS detail FROM customers JOIN accounts ON id = account_id WHERE stripe_id <> '' AND stripe_id = @text`,
+	`SELECT 'account' AS kind, id, id AS account_id, accounts.name AS title, stripe_id AS detail FROM customers JOIN accounts ON id = account_id WHERE stripe_id <> '' AND stripe_id = @text`,
 }
 
 // Search finds things by a part of a name or an address, or by a whole id, display form or key.

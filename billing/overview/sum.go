@@ -2,11 +2,11 @@ package overview
 
 import (
 	"cmp"
-	"errors"
 	"maps"
 	"slices"
-	"sync"
 	"time"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // Plus adds another's figures.
@@ -41,16 +41,12 @@ func byOperation(parts []Use) []Use {
 }
 
 // together runs queries that each read a whole table, two at a time so that calls keep their connections.
+// The slowest should come first.
 func together(queries ...func() error) error {
-	failures := make([]error, len(queries))
-	var lanes sync.WaitGroup
-	for lane := range 2 {
-		lanes.Go(func() {
-			for i := lane; i < len(queries); i += 2 {
-				failures[i] = queries[i]()
-			}
-		})
+	var group errgroup.Group
+	group.SetLimit(2)
+	for _, query := range queries {
+		group.Go(query)
 	}
-	lanes.Wait()
-	return errors.Join(failures...)
+	return group.Wait()
 }
