@@ -1,6 +1,8 @@
 package accounts
 
 import (
+	"context"
+
 	"farebox/models"
 )
 
@@ -67,4 +69,14 @@ func (s *Service) closeUnusedAccount(tx *models.Tx, actor Actor, user models.Use
 		return err
 	}
 	return s.closeAccount(tx, actor, own[0])
+}
+
+// NoteDropped records that a mail was not sent for want of a mail server, so that a later import can ask for it again.
+func (s *Service) NoteDropped(ctx context.Context, job models.MailJob) error {
+	if job.Topic != models.MailImported {
+		return nil
+	}
+	return s.db.Write(ctx, func(tx *models.Tx) error {
+		return tx.Exec("UPDATE imported_accounts SET is_mailed = false WHERE email = ?", job.To).Error
+	})
 }

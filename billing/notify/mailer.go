@@ -30,7 +30,7 @@ type Mailer struct {
 // Send sends a job's mail, if it is still due.
 func (m Mailer) Send(ctx context.Context, job models.MailJob) error {
 	if m.SMTP == nil {
-		return nil
+		return m.Accounts.NoteDropped(ctx, job)
 	}
 	letter, err := m.Accounts.PrepareLetter(ctx, job)
 	if err != nil || letter == nil {

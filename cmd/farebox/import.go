@@ -72,7 +72,7 @@ func (c *importCommand) print(report accounts.ImportReport) {
 		fmt.Printf("  %s: %s\n", plan, ui.Count(report.Plans[plan], "account"))
 	}
 	if report.Mails > 0 {
-		fmt.Printf("%s %s. `farebox serve` sends them, or drops them if it has no --smtp-url.\n", queued, ui.Count(report.Mails, "mail"))
+		fmt.Printf("%s %s. `farebox serve` sends them. With no --smtp-url it drops them; set that, and import the file again.\n", queued, ui.Count(report.Mails, "mail"))
 	}
 	if c.DryRun {
 		fmt.Println("This was a dry run, so nothing was changed.")

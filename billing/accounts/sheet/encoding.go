@@ -20,10 +20,35 @@ func (r *reader) decode(raw []byte) (string, error) {
 	if err != nil || bytes.IndexByte(decoded, 0) >= 0 {
 		return "", refuse("The file is not text in UTF-8, UTF-16 or Windows-1252. Save it as CSV in UTF-8.")
 	}
+	text := strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(string(decoded))
 	if found == charmap.Windows1252 {
+		if at := otherScriptAt(text); at >= 0 {
+			return "", refuse(`The file is not UTF-8, and line %d is not Windows-1252 either, so its names would be garbled. `+
+				`Save it as UTF-8: in Excel as "CSV UTF-8", or in LibreOffice with the character set "Unicode (UTF-8)".`, 1+strings.Count(text[:at], "\n"))
+		}
 		r.Notes = append(r.Notes, "The file is not UTF-8, so it was read as Windows-1252. If its names are not Western European, save it as UTF-8.")
 	}
-	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(string(decoded)), nil
+	return text, nil
+}
+
+// otherScriptAt finds where text that was read as Windows-1252 plainly is not, or returns -1. Western words mix
+// their accented letters with ASCII, while the words of other scripts have none, and use bytes that Windows-1252 lacks.
+func otherScriptAt(text string) int {
+	const longestWesternRun = 3 // as in the Icelandic "þýðing"
+	run := 0
+	for at, r := range text {
+		switch {
+		case r == utf8.RuneError:
+			return at
+		case r < utf8.RuneSelf, strings.ContainsRune("\u00a0«»„“”‘’–—…•", r): // a word ends at these too
+			run = 0
+		default:
+			if run++; run > longestWesternRun {
+				return at
+			}
+		}
+	}
+	return -1
 }
 
 func encodingOf(raw []byte) encoding.Encoding {

@@ -9,6 +9,9 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
 	"golang.org/x/text/encoding/unicode"
 )
 
@@ -42,6 +45,29 @@ func TestEveryWayOfSavingGivesTheSameRows(t *testing.T) {
 		}
 		if len(sheet.Problems) > 0 || !reflect.DeepEqual(sheet.Rows, []Row{want}) {
 			t.Errorf("%s: %+v", name, sheet)
+		}
+	}
+}
+
+func TestAnotherScriptsCodePageIsRefused(t *testing.T) {
+	saved := func(as encoding.Encoding, name string) string {
+		text, err := as.NewEncoder().String("name,email\r\nAcme,a@example.com\r\n" + name + ",b@example.com\r\n")
+		if err != nil {
+			t.Fatal(err)
+		}
+		return text
+	}
+	for name, as := range map[string]encoding.Encoding{
+		"ООО Ромашка": charmap.Windows1251, "Вектор": charmap.KOI8R, "Αθήνα": charmap.Windows1253, "株式会社サンプル": japanese.ShiftJIS,
+		"東京商事": japanese.EUCJP, "한국상사": korean.EUCKR, "北京科技": simplifiedchinese.GBK,
+	} {
+		if _, err := Read(strings.NewReader(saved(as, name))); err == nil || !strings.Contains(err.Error(), "line 3") || !strings.Contains(err.Error(), "CSV UTF-8") {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
+	for _, name := range []string{"Þýðing ehf.", "Größe & Söhne", "«Été» – Conceição", "Jäätelö Oy ®"} {
+		if got := read(t, saved(charmap.Windows1252, name)).Rows[1].Name; got != name {
+			t.Errorf("%s: got %s", name, got)
 		}
 	}
 }
