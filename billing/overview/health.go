@@ -22,7 +22,7 @@ type Health struct {
 	HasCustomer, HasCharge bool
 }
 
-// FailingJob is a kind of job that awaits another try, or has been given up in the last hour.
+// FailingJob is a kind of job that awaits another try, or has been given up in the last hour and has not worked since.
 type FailingJob struct {
 	Name, Error string
 	Count       int64
@@ -47,7 +47,8 @@ func (r Reader) Health(ctx context.Context, actor accounts.Actor) (health Health
 		func() error {
 			return r.DB.Read(ctx).Raw(`SELECT coalesce(args->>'name', kind) AS name, count(*),
 					left((array_agg(errors[cardinality(errors)]->>'error' ORDER BY id DESC))[1], 300) AS error
-				FROM river_job WHERE kind <> 'stripe_customer' AND (state = 'retryable' OR state = 'discarded' AND finalized_at > now() - interval '1 hour')
+				FROM river_job j WHERE kind <> 'stripe_customer' AND (state = 'retryable' OR state = 'discarded' AND finalized_at > now() - interval '1 hour'
+					AND NOT EXISTS (SELECT FROM river_job WHERE state = 'completed' AND kind = j.kind AND args = j.args AND id > j.id))
 				GROUP BY 1 ORDER BY 2 DESC`).Scan(&health.Jobs).Error
 		},
 		func() error {

@@ -23,7 +23,7 @@ func TestAnAdjustmentSentTwiceActsOnce(t *testing.T) {
 	apptest.Equal(t, "remaining", node.Account(id).Credits.Remaining, 3500)
 	apptest.Contains(t, textOf(admin.page(account)), "Added 2,500 credits.", "Goodwill By "+adminEmail)
 	ledger := textOf(customer.page("/dashboard/ledger"))
-	apptest.Contains(t, ledger, "Added credits 1 Jun 2031, 00:00 UTC 2,500", "Credits added Goodwill")
+	apptest.Contains(t, ledger, "Adjustment 1 Jun 2031, 00:00 UTC 2,500", "Credits added Goodwill")
 	lacks(t, ledger+customer.page("/dashboard"), adminEmail)
 
 	question := admin.submit(account, adjust, "credits", "-3500", "reason", "Abuse").Expect(t, http.StatusOK).Body
@@ -54,7 +54,6 @@ func TestABadAdjustmentIsExplainedBesideItsField(t *testing.T) {
 		{"credits", "0", 400, "other than 0"},
 		{"credits", "99999999999999999999", 400, "at most"},
 		{"credits", "-99999999999999999999", 400, "at most"},
-		{"credits", "−1,001", 409, "only 1,000 credits"},
 		{"reason", " ", 400, "Give a reason."},
 		{"reason", strings.Repeat("x", 501), 400, "at most 500"},
 		{"expires_at", "tomorrow", 400, "year-month-day"},
@@ -65,6 +64,10 @@ func TestABadAdjustmentIsExplainedBesideItsField(t *testing.T) {
 			page := admin.post(adjust, with(form, test.field, test.value, "confirmed", confirmed)).Expect(t, test.status).Body
 			apptest.Contains(t, page, `id="`+test.field+`-note" class="error`, test.want, `value="`+test.value+`"`)
 		}
+	}
+	for confirmed, want := range map[string]string{"": "only 1,000 credits", "yes": "1001 cannot be removed"} {
+		page := admin.post(adjust, with(form, "credits", "−1,001", "confirmed", confirmed)).Expect(t, http.StatusConflict).Body
+		apptest.Contains(t, page, `id="credits-note" class="error`, want, `value="−1,001"`)
 	}
 	apptest.Equal(t, "adjustments", len(node.Entries(id, "adjustment")), 0)
 }

@@ -39,7 +39,8 @@ func TestAnEventThatIsNotStripesIsRefused(t *testing.T) {
 	apptest.Equal(t, "events stored", s.Count(countEvents), 1)
 
 	// An event that could not be stored must come again.
-	apptest.Must(s.Data.DB.Pool.Exec(t.Context(), "ALTER TABLE river_job ADD CHECK (kind <> 'stripe_event') NOT VALID"))(t)
+	stored := s.Count("SELECT max(id) FROM river_job") // which must still be able to finish
+	apptest.Must(s.Data.DB.Pool.Exec(t.Context(), fmt.Sprintf("ALTER TABLE river_job ADD CHECK (kind <> 'stripe_event' OR id <= %d)", stored)))(t)
 	s.SendEvent(event, apptest.WebhookSecret).Expect(t, http.StatusServiceUnavailable)
 }
 
