@@ -16,6 +16,7 @@ CREATE TABLE books (
     front_remaining    bigint NOT NULL DEFAULT 0,
     front_held         bigint NOT NULL DEFAULT 0,
     front_taken        bigint NOT NULL DEFAULT 0,
+    outstanding        bigint NOT NULL DEFAULT 0, -- left of top-ups and adjustments, so that the console can sum them with no join
     last_grant         bigint NOT NULL DEFAULT 0,
     debt               bigint NOT NULL DEFAULT 0,
     blocks             bigint NOT NULL DEFAULT 0,
@@ -33,6 +34,7 @@ CREATE TABLE books (
     month_terms        json NOT NULL DEFAULT '[]',
     CHECK (front_held BETWEEN 0 AND front_remaining)
 ) WITH (fillfactor = 50);
+CREATE INDEX ON books (plan); -- a call changes no plan, so it writes nothing here
 
 CREATE TABLE grants (
     account_id uuid NOT NULL,

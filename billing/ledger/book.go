@@ -117,6 +117,16 @@ func (b *Book) total() int64 {
 	return total
 }
 
+// outstanding is what the operator still owes the account. Allowances expire, so they are no debt.
+func (b *Book) outstanding() (credits int64) {
+	for _, grant := range b.Grants {
+		if b.Plan != "" && (grant.Kind == TopUp || grant.Kind == Adjustment) {
+			credits += grant.Remaining
+		}
+	}
+	return credits
+}
+
 // post applies an entry's moves and appends it. Nothing else changes a grant's credits or the
 // debt, which is why the audit can rebuild both from the entries.
 func (b *Book) post(now time.Time, entry models.Entry) models.Entry {

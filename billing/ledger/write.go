@@ -17,12 +17,12 @@ const (
 WITH updated AS (
 	UPDATE books b SET stamp = n.stamp, last_entry = n.last_entry, used = n.used, overage_used = n.overage_used,
 		overage_held = n.overage_held, front_grant = n.front_grant, front_remaining = n.front_remaining,
-		front_held = n.front_held, front_taken = n.front_taken
+		front_held = n.front_held, front_taken = n.front_taken, outstanding = n.outstanding
 	FROM (SELECT unnest($1::uuid[]), unnest($2::bigint[]), unnest($3::bigint[]), unnest($4::bigint[]),
 		unnest($5::bigint[]), unnest($6::bigint[]), unnest($7::bigint[]), unnest($8::bigint[]),
-		unnest($9::bigint[]), unnest($10::bigint[]), unnest($11::bigint[]))
+		unnest($9::bigint[]), unnest($10::bigint[]), unnest($11::bigint[]), unnest($12::bigint[]))
 		AS n(account_id, old_stamp, stamp, last_entry, used, overage_used, overage_held,
-			front_grant, front_remaining, front_held, front_taken)
+			front_grant, front_remaining, front_held, front_taken, outstanding)
 	WHERE b.account_id = n.account_id AND b.stamp = n.old_stamp
 	RETURNING 1)
 SELECT abort_batch() FROM updated HAVING count(*) <> cardinality($1)`
@@ -132,7 +132,7 @@ func (w *writer) queue(batch *pgx.Batch, drafts []*draft, booksLocked bool) (wri
 func (w *writer) addBook(d *draft) {
 	front := d.front()
 	w.totals.Row().ID(d.Account).Int(d.saved.stamp).Int(d.stamp).Int(d.LastEntry).Int(d.Used).Int(d.OverageUsed).
-		Int(d.OverageHeld).Int(front.id).Int(front.remaining).Int(front.held).Int(front.taken)
+		Int(d.OverageHeld).Int(front.id).Int(front.remaining).Int(front.held).Int(front.taken).Int(d.outstanding())
 	if d.standingChanged() {
 		terms, _ := json.Marshal(d.MonthTerms) // plain strings and integers
 		w.standings.Row().ID(d.Account).Month(d.Period).Text(d.Plan).Int(d.Blocks).Bool(d.OverageEnabled).

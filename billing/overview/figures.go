@@ -60,8 +60,7 @@ func (r Reader) Figures(ctx context.Context, actor accounts.Actor, days int) (fi
 	var parts, sales []Use
 	err = together(
 		func() error {
-			return r.DB.Read(ctx).Raw(`SELECT coalesce(sum(CASE WHEN g.id = front_grant THEN front_remaining ELSE remaining END), 0)::bigint
-				FROM grants g JOIN books USING (account_id) WHERE live AND kind IN ('top_up', 'adjustment') AND plan <> ''`).Scan(&figures.Outstanding).Error
+			return r.DB.Read(ctx).Raw(`SELECT coalesce(sum(outstanding), 0)::bigint FROM books`).Scan(&figures.Outstanding).Error
 		},
 		func() error {
 			return r.DB.Read(ctx).Raw(`SELECT day, operation AS name, sum(credits)::bigint AS credits, sum(calls)::bigint AS calls,
