@@ -26,8 +26,7 @@ const (
 	MailTOTPOn          MailTopic = "totp_on"
 	MailTOTPOff         MailTopic = "totp_off"
 
-	MailInvoiceUnpaid    MailTopic = "invoice_unpaid"
-	MailAutoTopUpStopped MailTopic = "auto_top_up_stopped"
+	MailAlert MailTopic = "alert"
 )
 
 // MailQueue keeps a slow mail server from holding other jobs up.
@@ -37,8 +36,9 @@ const MailQueue = "mail"
 type MailJob struct {
 	Topic MailTopic `json:"topic"`
 	To    string    `json:"to"`
-	// About is the user for MailAddress, the invitation for MailInvitation, and the account for a mail about payments.
-	About ID `json:"about,omitzero"`
+	// About is the user for MailAddress, the invitation for MailInvitation, and an event of Account for MailAlert.
+	About   ID `json:"about,omitzero"`
+	Account ID `json:"account,omitzero"`
 }
 
 // Kind implements River's JobArgs.

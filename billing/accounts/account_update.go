@@ -19,6 +19,7 @@ type AccountChange struct {
 	Blocks         *int64
 	OverageEnabled *bool
 	OverageCap     models.Override[int64]
+	LowBalance     *int64
 	// Allowance, Limits and CreditPrice override the catalog's.
 	Allowance   models.Override[int64]
 	Limits      models.Override[Limits]
@@ -26,9 +27,9 @@ type AccountChange struct {
 	Suspended   *bool
 }
 
-// needs is what an actor must be allowed, to make the change. A customer decides only on overage.
+// needs is what an actor must be allowed, to make the change. A customer decides only on overage and the low balance.
 func (c AccountChange) needs() Right {
-	if c == (AccountChange{OverageEnabled: c.OverageEnabled, OverageCap: c.OverageCap}) {
+	if c == (AccountChange{OverageEnabled: c.OverageEnabled, OverageCap: c.OverageCap, LowBalance: c.LowBalance}) {
 		return Spend
 	}
 	return Operate
@@ -72,6 +73,9 @@ func (c AccountChange) applyTo(book *ledger.Book, tx *models.Tx, plans *catalog.
 		book.OverageEnabled = *c.OverageEnabled
 	}
 	errs := []error{c.changePlan(book, tx, plans, actor)}
+	if c.LowBalance != nil {
+		errs = append(errs, book.SetLowBalance(*c.LowBalance))
+	}
 	if c.Allowance.Given {
 		errs = append(errs, book.SetAllowance(tx.Now, plans.Plan(book.Plan), c.Allowance.Value, actor.Name()))
 	}
@@ -138,6 +142,7 @@ func (c AccountChange) String() string {
 	parts = describe(parts, "blocks", c.Blocks)
 	parts = describe(parts, "overage_enabled", c.OverageEnabled)
 	parts = describeOverride(parts, "overage_cap", c.OverageCap)
+	parts = describe(parts, "low_balance", c.LowBalance)
 	parts = describeOverride(parts, "allowance", c.Allowance)
 	parts = describeOverride(parts, "limits", c.Limits)
 	parts = describeOverride(parts, "credit_price", c.CreditPrice)

@@ -41,14 +41,3 @@ func overridePurchase(tx *models.Tx, id models.ID, endsSubscription bool) error 
 	}
 	return tx.Enqueue(models.CustomerJob{Account: id})
 }
-
-// TellSpenders mails those who may pay for an account.
-func TellSpenders(tx *models.Tx, id models.ID, topic models.MailTopic) error {
-	team, err := teamOf(tx.DB, id, tx.Now)
-	for _, member := range team {
-		if err == nil && member.IsVerified && Spend.Allows(member.Role) {
-			err = tx.Enqueue(models.MailJob{Topic: topic, To: member.Email, About: id})
-		}
-	}
-	return err
-}

@@ -47,6 +47,10 @@ func (s *Service) RenameKey(ctx context.Context, actor Actor, keyID models.ID, n
 		if err := tx.Model(&key).Update("name", name).Error; err != nil {
 			return err
 		}
+		key.Name = name
+		if err := publishKey(tx, models.EventKeyUpdated, key); err != nil {
+			return err
+		}
 		return leaveTrail(tx, actor, key.AccountID, "key.rename", "%s %q", key.Display, name)
 	})
 }
@@ -68,6 +72,9 @@ func (s *Service) revokeKeys(tx *models.Tx, actor Actor, where string, args ...a
 		return err
 	}
 	for _, key := range revoked {
+		if err := publishKey(tx, models.EventKeyRevoked, key); err != nil {
+			return err
+		}
 		if err := leaveTrail(tx, actor, key.AccountID, "key.revoke", "%s %q", key.Display, key.Name); err != nil {
 			return err
 		}
@@ -104,6 +111,13 @@ func (s *Service) RotateKey(ctx context.Context, actor Actor, keyID models.ID, o
 			old.ExpiresAt = &end
 		}
 		if err := tx.Select("rotated_at", "revoked_at", "expires_at").Updates(&old).Error; err != nil {
+			return err
+		}
+		facts := keyFacts(old)
+		if facts.NewKeyID = created.ID; overlap == 0 {
+			facts.ExpiresAt = &tx.Now
+		}
+		if err := tx.Publish(models.NewEvent(tx.Now, old.AccountID, models.EventKeyRotated, "", facts)); err != nil {
 			return err
 		}
 		return leaveTrail(tx, actor, old.AccountID, "key.rotate", "%s to %s, with an overlap of %s", old.Display, created.Display, overlap)

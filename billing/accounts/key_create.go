@@ -156,5 +156,8 @@ func createKey(tx *models.Tx, actor Actor, key models.Key, prefix string) (Creat
 	if err := tx.Create(&key).Error; err != nil {
 		return CreatedKey{}, err
 	}
+	if err := publishKey(tx, models.EventKeyCreated, key); err != nil {
+		return CreatedKey{}, err
+	}
 	return CreatedKey{Key: key, Secret: secret}, leaveTrail(tx, actor, key.AccountID, "key.create", "%s %q", key.Display, key.Name)
 }

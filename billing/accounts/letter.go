@@ -14,8 +14,9 @@ type Letter struct {
 	// HasUser says that the address has a user, who needs no link.
 	HasUser bool
 	Offer   Offer
-	// Account is the one that a mail about payments concerns.
+	// Account is the one that an Alert concerns.
 	Account models.Account
+	Alert   Alert
 }
 
 // PrepareLetter makes the link of a mail that is about to be sent. It returns nil if none should be.
@@ -42,8 +43,8 @@ func (s *Service) PrepareLetter(ctx context.Context, job models.MailJob) (letter
 				draft.Offer = offers[0]
 			}
 			due = len(offers) > 0
-		case models.MailInvoiceUnpaid, models.MailAutoTopUpStopped:
-			err = tx.Where("id = ?", job.About).Take(&draft.Account).Error
+		case models.MailAlert:
+			due, err = draft.readAlert(tx, job, owner.ID)
 		case models.MailReset:
 			draft.Purpose, user = models.ResetLink, owner.ID
 			due, err = stillHolds(tx, user, func(now models.User) bool { return now.Email == job.To })

@@ -71,6 +71,9 @@ func (s *Service) SetKeyLimits(ctx context.Context, actor Actor, keyID models.ID
 		if err := s.announceKeys(tx, "id = ?", keyID); err != nil {
 			return err
 		}
+		if err := publishKey(tx, models.EventKeyUpdated, key); err != nil {
+			return err
+		}
 		return leaveTrail(tx, actor, key.AccountID, "key.limits", "%s %s", key.Display, key.Limits)
 	})
 	return key, err

@@ -127,6 +127,7 @@ func (b *batcher) lock(ctx context.Context, now time.Time, steps []*step, accoun
 
 func (b *batcher) finish(ctx context.Context, steps []*step, drafts []*draft) {
 	for _, d := range drafts {
+		b.writer.raised.add(d.events)
 		d.markSaved()
 	}
 	for _, s := range steps {

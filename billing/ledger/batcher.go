@@ -38,7 +38,7 @@ type batcher struct {
 }
 
 func newBatcher(c *Committer) *batcher {
-	b := &batcher{Committer: c, cache: bookCache{books: make(map[models.ID]cachedBook)}}
+	b := &batcher{Committer: c, cache: bookCache{books: make(map[models.ID]cachedBook)}, writer: writer{raised: raised{}}}
 	b.link = newLink(c.ledger.db, b.refuseUnforwarded)
 	return b
 }

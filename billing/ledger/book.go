@@ -54,6 +54,8 @@ type Standing struct {
 	PriorOverageRoom int64
 	Debt             int64
 	LastGrant        int64
+	// LowBalance is the level under which the balance raises an alert, or 0.
+	LowBalance int64
 	Purchase
 }
 

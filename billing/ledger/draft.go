@@ -38,6 +38,7 @@ type draft struct {
 	*Book
 	holds  []*holdChange
 	claims []statement
+	events []models.Event
 	// stamp is the book's new stamp, or its old one if nothing changed.
 	stamp int64
 }
@@ -145,10 +146,10 @@ func (d *draft) markSaved() {
 	if d.standingChanged() {
 		terms = slices.Clone(d.MonthTerms)
 	}
-	d.saved = savedBook{stamp: d.stamp, standing: d.Standing, totals: d.Totals, terms: terms, front: front}
+	d.saved = savedBook{stamp: d.stamp, standing: d.Standing, totals: d.Totals, terms: terms, front: front, gauge: d.gauge()}
 	d.Grants = slices.DeleteFunc(d.Grants, func(g *Grant) bool { return !g.isLive() })
 	for _, id := range d.changedCounters {
 		d.counters[id] = counter{since: d.counters[id].since, count: d.counters[id].count}
 	}
-	d.Entries, d.holds, d.claims, d.changedCounters = nil, nil, nil, nil
+	d.Entries, d.holds, d.claims, d.events, d.changedCounters = nil, nil, nil, nil, nil
 }

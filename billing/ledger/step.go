@@ -118,7 +118,9 @@ func (s *step) apply(now time.Time, d *draft, isOpen func(*holdRow) bool, claims
 	default:
 		d.removeHold(t.hold, t.row)
 		charge := d.Settle(now, s.call, t.hold, s.credits)
-		s.result.Charged, s.result.Shortfall = -charge.Credits, charge.Shortfall
+		if s.result.Charged, s.result.Shortfall = -charge.Credits, charge.Shortfall; s.result.Charged > 0 {
+			d.noteCharge(now, s.call, t.hold)
+		}
 		d.changeClaim(endClaim, s.call, t.answer, t.bodyHash, true)
 		d.count(storedBytes(d.Account), dayOf(now), int64(len(t.answer)))
 	}
@@ -130,7 +132,9 @@ func (s *step) admit(now time.Time, d *draft, claims claimStates) error {
 		return ErrClaimed
 	}
 	hold, err := d.Admit(now, s.call, s.credits)
-	if err == nil && (s.credits > 0 || s.claims()) {
+	if err != nil {
+		d.noteRefusal(now, s.call, err)
+	} else if s.credits > 0 || s.claims() {
 		s.issueTicket(now, d, hold)
 		claims.take(now, d, s)
 	}

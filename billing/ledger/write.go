@@ -2,6 +2,7 @@ package ledger
 
 import (
 	"encoding/json"
+	"slices"
 
 	"github.com/jackc/pgx/v5"
 
@@ -35,13 +36,14 @@ JOIN books b USING (account_id, stamp) HAVING count(*) <> cardinality($1)`
 UPDATE books b SET period = n.period, plan = n.plan, blocks = n.blocks, overage_enabled = n.overage_enabled,
 	overage_cap = nullif(n.overage_cap, -1), prior_overage_room = n.prior_overage_room, debt = n.debt,
 	last_grant = n.last_grant, month_terms = n.month_terms, own_allowance = n.own_allowance,
-	is_bought = n.is_bought, next_plan = n.next_plan, next_blocks = n.next_blocks, overage_barred = n.overage_barred
+	is_bought = n.is_bought, next_plan = n.next_plan, next_blocks = n.next_blocks, overage_barred = n.overage_barred,
+	low_balance = n.low_balance
 FROM (SELECT unnest($1::uuid[]), unnest($2::date[]), unnest($3::text[]), unnest($4::bigint[]),
 		unnest($5::boolean[]), unnest($6::bigint[]), unnest($7::bigint[]), unnest($8::bigint[]),
 		unnest($9::bigint[]), unnest($10::json[]), unnest($11::bigint[]), unnest($12::boolean[]),
-		unnest($13::text[]), unnest($14::bigint[]), unnest($15::boolean[]))
+		unnest($13::text[]), unnest($14::bigint[]), unnest($15::boolean[]), unnest($16::bigint[]))
 	AS n(account_id, period, plan, blocks, overage_enabled, overage_cap, prior_overage_room, debt, last_grant,
-		month_terms, own_allowance, is_bought, next_plan, next_blocks, overage_barred)
+		month_terms, own_allowance, is_bought, next_plan, next_blocks, overage_barred, low_balance)
 WHERE b.account_id = n.account_id`
 
 	upsertGrants = `
@@ -90,12 +92,17 @@ SELECT unnest($1::uuid[]), unnest($2::bigint[]), unnest($3::text[]), unnest($4::
 // writer turns drafts into statements. One can be used again and again.
 type writer struct {
 	totals, unchanged, standings, grants, newHolds, changedHolds, endedHolds, entries, counters models.Columns
+	// raised may be nil.
+	raised raised
 }
 
 // queue adds the statements that store the drafts, which are in account order, and reports
 // whether any of them writes. If the books were not locked, unchanged ones are checked too.
 func (w *writer) queue(batch *pgx.Batch, drafts []*draft, booksLocked bool) (writes bool) {
+	var events []models.Event
 	for _, d := range drafts {
+		d.noteEntries()
+		events = append(events, d.events...)
 		if d.restamp() {
 			w.addBook(d)
 			w.addHolds(d)
@@ -105,7 +112,8 @@ func (w *writer) queue(batch *pgx.Batch, drafts []*draft, booksLocked bool) (wri
 			w.unchanged.Row().ID(d.Account).Int(d.stamp)
 		}
 	}
-	writes = w.totals.Len() > 0
+	events = slices.DeleteFunc(events, w.raised.has)
+	writes = w.totals.Len()+len(events) > 0
 	flush := func(statement string, rows *models.Columns, more ...any) {
 		if rows.Len() > 0 {
 			batch.Queue(statement, rows.Args(more...)...)
@@ -121,6 +129,9 @@ func (w *writer) queue(batch *pgx.Batch, drafts []*draft, booksLocked bool) (wri
 	flush(deleteHolds, &w.endedHolds, booksLocked)
 	flush(insertEntries, &w.entries)
 	flush(upsertCounters, &w.counters)
+	if len(events) > 0 {
+		models.QueueEvents(batch, events)
+	}
 	for _, d := range drafts {
 		for _, claim := range d.claims {
 			batch.Queue(claim.sql, claim.args...)
@@ -142,7 +153,7 @@ func (w *writer) addBook(d *draft) {
 		} else {
 			w.standings.Null()
 		}
-		w.standings.Bool(d.IsBought).Text(d.NextPlan).Int(d.NextBlocks).Bool(d.OverageBarred)
+		w.standings.Bool(d.IsBought).Text(d.NextPlan).Int(d.NextBlocks).Bool(d.OverageBarred).Int(d.LowBalance)
 	}
 	w.addGrants(d.Book, front.id)
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"farebox/billing/accounts"
+	"farebox/billing/catalog"
 	"farebox/models"
 )
 
@@ -14,7 +15,10 @@ type text struct {
 	paragraphs []string
 }
 
-type writer struct{ product, site, support string }
+type writer struct {
+	product, site, support string
+	unit                   catalog.Word
+}
 
 const notYou = "If you did not ask for this, ignore this mail. Nothing has changed."
 
@@ -43,12 +47,8 @@ func (w writer) write(topic models.MailTopic, letter accounts.Letter) text {
 		}
 		return w.compose("Your %s account has a new dashboard", moved+"Open this link to choose your password:", link,
 			lifetime+" After that, get another at "+w.site+"/signup")
-	case models.MailInvoiceUnpaid:
-		return w.compose("A payment to %s has failed", "An invoice of “"+letter.Account.Name+"” could not be collected. Pay it here, and change the card if need be:",
-			w.site+"/dashboard/billing?account="+letter.Account.ID.String())
-	case models.MailAutoTopUpStopped:
-		return w.compose("Automatic top-ups at %s have stopped", "“"+letter.Account.Name+"” is no longer topped up automatically. See why, and start again, here:",
-			w.site+"/dashboard/topup?account="+letter.Account.ID.String())
+	case models.MailAlert:
+		return w.alert(letter)
 	case models.MailAddressChanged:
 		return w.notice("Your %s address was changed", "Your sign-in has moved from this address to another.")
 	case models.MailPasswordChanged:
@@ -73,6 +73,15 @@ func (w writer) invitation(letter accounts.Letter, link, lifetime string) text {
 	}
 	return w.compose("You are invited to a team at %s", offer, "Open this link to choose a password, and then accept:", link,
 		lifetime+" After that, get another at "+w.site+"/signup", end)
+}
+
+func (w writer) alert(letter accounts.Letter) text {
+	words, onAccount := Describe(letter.Alert, w.unit), "?account="+letter.Account.ID.String()
+	if words.Title == "" {
+		return text{}
+	}
+	return w.compose("%s: "+strings.ReplaceAll(words.Title, "%", "%%"), "About the account “"+letter.Account.Name+"”:", words.Text,
+		words.Advice+":\n"+w.site+words.Path+onAccount, "Choose which alerts you get:\n"+w.site+"/dashboard/alerts"+onAccount)
 }
 
 func (w writer) notice(subject, what string) text {

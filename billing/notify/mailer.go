@@ -3,6 +3,7 @@ package notify
 import (
 	"context"
 	"crypto/rand"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"net/url"
@@ -37,7 +38,7 @@ func (m Mailer) Send(ctx context.Context, job models.MailJob) error {
 		return err
 	}
 	api := m.Catalogs.Current()
-	text := writer{product: api.Title(), site: m.PublicURL.String(), support: api.Brand.SupportURL}.write(job.Topic, *letter)
+	text := writer{product: api.Title(), site: m.PublicURL.String(), support: api.Brand.SupportURL, unit: api.Brand.CreditWord}.write(job.Topic, *letter)
 	if text.subject == "" {
 		return fmt.Errorf("this release has no mail on the topic %q", job.Topic)
 	}
@@ -49,7 +50,11 @@ func (m Mailer) Send(ctx context.Context, job models.MailJob) error {
 		return errors.Join(ErrUndeliverable, err)
 	}
 	message.Subject(text.subject)
-	message.SetMessageIDWithValue(rand.Text() + "@" + m.PublicURL.Hostname())
+	id := rand.Text()
+	if job.Topic == models.MailAlert { // so that a mailbox can drop the second copy, if a node dies just after sending the first
+		id = job.About.String() + "." + fmt.Sprintf("%.8x", sha256.Sum256([]byte(job.To)))
+	}
+	message.SetMessageIDWithValue(id + "@" + m.PublicURL.Hostname())
 	message.SetGenHeader("Auto-Submitted", "auto-generated")
 	message.SetBodyString(gomail.TypeTextPlain, strings.Join(text.paragraphs, "\n\n")+"\n")
 	err = m.SMTP.send(ctx, message)

@@ -121,7 +121,7 @@ func (t *turn) stopAutoTopUp(c change, why string) error {
 		return nil
 	}
 	t.customer.AutoStopped = why
-	return accounts.TellSpenders(c.Tx, t.account.ID, models.MailAutoTopUpStopped)
+	return c.Publish(models.NewEvent(c.Now, t.account.ID, models.EventAutoTopUpStopped, "", models.EventFacts{Reason: why}))
 }
 
 func (t *turn) declineAutoTopUp(attempt *models.Payment, why string) error {

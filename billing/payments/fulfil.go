@@ -44,6 +44,7 @@ func (t *turn) followCheckout(order *models.Payment) error {
 		return t.fulfil(order, session)
 	case intent.Status == stripe.PaymentIntentStatusRequiresPaymentMethod || intent.Status == stripe.PaymentIntentStatusCanceled:
 		order.Status, order.IntentID, order.Note = models.PaymentFailed, intent.ID, "The payment did not go through."
+		return t.write(func(c change) error { return publish(c.Tx, models.EventPaymentFailed, order) }, order)
 	case order.Status == models.PaymentPending:
 		return nil
 	default:

@@ -6,7 +6,6 @@ import (
 
 	"github.com/stripe/stripe-go/v76"
 
-	"farebox/billing/accounts"
 	"farebox/models"
 )
 
@@ -172,7 +171,7 @@ func (t *turn) followUnpaid(c change, payment *models.Payment, invoice *stripe.I
 		payment.Status = models.PaymentCanceled
 	case (isDeclined || invoice.Status == stripe.InvoiceStatusUncollectible) && payment.Status != models.PaymentUnpaid:
 		payment.Status = models.PaymentUnpaid
-		if err := accounts.TellSpenders(c.Tx, t.account.ID, models.MailInvoiceUnpaid); err != nil {
+		if err := publish(c.Tx, models.EventPaymentFailed, payment); err != nil {
 			return err
 		}
 	}

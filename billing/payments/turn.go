@@ -201,6 +201,11 @@ func (t *turn) add(payment models.Payment) *models.Payment {
 
 // save leaves Nudges alone, since events raise that without the lease.
 func (t *turn) save(tx *models.Tx, payment *models.Payment) error {
+	if wasJustPaid(tx, payment) {
+		if err := publish(tx, models.EventPaymentSucceeded, payment); err != nil {
+			return err
+		}
+	}
 	updated := tx.Model(payment).Select("*").Omit("nudges").Updates(payment)
 	if updated.Error != nil || updated.RowsAffected > 0 {
 		return updated.Error

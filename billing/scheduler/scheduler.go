@@ -58,6 +58,8 @@ func (c Config) sweeps() []*sweep {
 		{name: "keep_partitions", every: time.Hour, run: func(ctx context.Context) error {
 			return c.Usage.KeepPartitions(ctx, c.LogRetention)
 		}},
+		{name: "warn_of_expiring_keys", every: 10 * time.Second, run: c.Accounts.WarnOfExpiringKeys},
+		{name: "delete_old_events", every: time.Hour, run: notify.Outbox{DB: c.DB}.DeleteExpired},
 		{name: "audit", every: time.Hour, run: c.Accounts.AuditDaily},
 		{name: "delete_expired", every: 10 * time.Minute, run: func(ctx context.Context) error {
 			return errors.Join(c.Accounts.DeleteExpired(ctx), c.Ledger.DeleteExpired(ctx), c.Ledger.ForgetStoppedNodes(ctx))

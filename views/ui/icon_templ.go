@@ -22,6 +22,7 @@ const (
 	IconKey      Glyph = "M5 8a3 3 0 1 0 0 6 3 3 0 0 0 0-6ZM7.25 8.75l6-6M11.5 4.5l2 2"
 	IconLedger   Glyph = "M3 2h10v12H3ZM5.75 5.25h4.5M5.75 8h4.5M5.75 10.75h2"
 	IconPeople   Glyph = "M6 2.5a2.5 2.5 0 1 0 0 5 2.5 2.5 0 0 0 0-5ZM1.5 13.5c.4-2.3 2-3.5 4.5-3.5s4.1 1.2 4.5 3.5M11 2.8a2.5 2.5 0 0 1 0 4.4M12.5 10.3c1.1.6 1.8 1.6 2 3.2"
+	IconBell     Glyph = "M4 6.25a4 4 0 0 1 8 0c0 3.5 1.5 5 1.5 5h-11S4 9.75 4 6.25ZM6.6 13.4a1.6 1.6 0 0 0 2.8 0"
 	IconBook     Glyph = "M8 4c-1.3-1-3.2-1.3-6-1.2v9.5c2.8-.1 4.7.2 6 1.2 1.3-1 3.2-1.3 6-1.2V2.8c-2.8-.1-4.7.2-6 1.2ZM8 4v9.5"
 	IconCard     Glyph = "M1.75 3.5h12.5v9H1.75ZM1.75 6.5h12.5M4.25 10h2"
 	IconChoose   Glyph = "M5 6l3-3 3 3M5 10l3 3 3-3"
@@ -63,7 +64,7 @@ func Icon(glyph Glyph) templ.Component {
 		var templ_7745c5c3_Var2 string
 		templ_7745c5c3_Var2, templ_7745c5c3_Err = templruntime.NewAttributeExpression(string(glyph)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/ui/icon.templ`, Line: 34, Col: 81}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/ui/icon.templ`, Line: 35, Col: 81}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var2)
 		if templ_7745c5c3_Err != nil {

@@ -20,6 +20,7 @@ type accountJSON struct {
 	Blocks         int64               `json:"blocks"`
 	OverageEnabled bool                `json:"overage_enabled"`
 	OverageCap     *int64              `json:"overage_cap"`
+	LowBalance     int64               `json:"low_balance"`
 	Allowance      *int64              `json:"allowance"`
 	Limits         accounts.Limits     `json:"limits"`
 	CreditPrice    decimal.NullDecimal `json:"credit_price"`
@@ -43,7 +44,7 @@ func renderAccount(account accounts.Summary) accountJSON {
 	book, balance := account.Book, account.Book.Balance()
 	rendered := accountJSON{
 		ID: account.ID, Name: account.Name, Kind: account.Kind, Plan: orNull(book.Plan), Blocks: book.Blocks,
-		OverageEnabled: book.OverageEnabled, Suspended: account.Suspended, Limits: account.Limits, CreditPrice: account.CreditPrice,
+		OverageEnabled: book.OverageEnabled, LowBalance: book.LowBalance, Suspended: account.Suspended, Limits: account.Limits, CreditPrice: account.CreditPrice,
 		CreatedAt: account.CreatedAt.UTC(), ClosedAt: inUTC(account.ClosedAt),
 		Credits: creditsJSON{
 			Remaining: balance.Remaining, Used: balance.Used, Limit: balance.Limit, Held: balance.Held,
@@ -89,7 +90,7 @@ func (a api) updateAccount(c echo.Context) error {
 	var change accounts.AccountChange
 	err := readBody(c, fields{
 		"plan": &change.Plan, "blocks": &change.Blocks, "overage_enabled": &change.OverageEnabled,
-		"overage_cap": &change.OverageCap, "suspended": &change.Suspended,
+		"overage_cap": &change.OverageCap, "low_balance": &change.LowBalance, "suspended": &change.Suspended,
 		"allowance": &change.Allowance, "limits": &change.Limits, "credit_price": &change.CreditPrice,
 	})
 	if err != nil {

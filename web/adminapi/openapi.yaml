@@ -277,6 +277,7 @@ components:
         blocks: {type: integer, format: int64}
         overage_enabled: {type: boolean}
         overage_cap: {type: integer, format: int64, nullable: true, description: Credits a month}
+        low_balance: {type: integer, format: int64, description: "The level under which the balance raises an alert, or 0"}
         suspended: {type: boolean}
         allowance: {type: integer, format: int64, nullable: true, description: Stands in for the plan's monthly credits}
         limits: {$ref: "#/components/schemas/Limits"}
@@ -291,6 +292,7 @@ components:
         blocks: {type: integer, format: int64}
         overage_enabled: {type: boolean}
         overage_cap: {type: integer, format: int64, nullable: true}
+        low_balance: {type: integer, format: int64}
         allowance: {type: integer, format: int64, nullable: true}
         limits: {$ref: "#/components/schemas/Limits"}
         credit_price: {type: string, nullable: true}

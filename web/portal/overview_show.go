@@ -37,7 +37,12 @@ func (p Portal) showOverview(c echo.Context) error {
 	if err != nil {
 		return err
 	}
+	unread, err := p.Accounts.UnreadAlerts(ctx, actor, account.ID, models.PageRequest{Limit: unreadAlerts})
+	if err != nil {
+		return err
+	}
 	shown := views.OverviewPage{
+		Alerts:  p.alertRows(unread.Items, models.ID{}),
 		Account: statement.Account(account), Plan: p.planOf(account), Days: everyDay(month, used), Recent: recent.Items, Offers: int64(len(offers)),
 	}
 	shown.Pace.PerDay, shown.Pace.RunsOutAt = usage.Forecast(used, shown.Account.Remaining, account.CreatedAt, now)

@@ -77,6 +77,10 @@ func (p Portal) mountAccountPages(dashboard *echo.Group) {
 	act("/topup/automatic", p.withStripe(p.changeAutoTopUp), accounts.Spend)
 	act("/topup/promo", p.redeem, accounts.Spend)
 
+	form("/alerts", p.listAlerts, p.chooseAlerts, accounts.See)
+	act("/alerts/read", p.markAlertsRead, accounts.See)
+	act("/alerts/level", p.setLowBalance, accounts.Spend)
+
 	act("/team/invitations", p.invite, accounts.ManageTeam)
 	act("/team/invitations/:id/withdraw", p.withdrawInvitation, accounts.ManageTeam)
 	form("/team/members/:id", p.showMember, p.changeRole, accounts.ManageTeam)

@@ -100,7 +100,7 @@ func (m *Mailbox) Take(to, subject string) (found Mail) {
 func (m *Mailbox) Unread(node *Node) []Mail {
 	m.t.Helper()
 	Eventually(m.t, "every mail job has ended", func() bool {
-		return node.Count("SELECT count(*) FROM river_job WHERE kind = 'mail' AND finalized_at IS NULL") == 0
+		return node.Count("SELECT (SELECT count(*) FROM outbox) + count(*) FROM river_job WHERE kind = 'mail' AND finalized_at IS NULL") == 0
 	})
 	m.mu.Lock()
 	defer m.mu.Unlock()

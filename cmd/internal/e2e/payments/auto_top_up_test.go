@@ -70,7 +70,7 @@ func TestAnAutomaticTopUpThatWasHeldUpIsNotSentOnceItIsUnwanted(t *testing.T) {
 			lowered.hasPaid(500 + tax)
 			apptest.Equal(t, "open invoices", off.openInvoices(), nil)
 			apptest.Equal(t, "in flight", w.count("SELECT count(*) FROM payments WHERE status = 'open'"), 0)
-			apptest.Equal(t, "mails", off.mails(models.MailAutoTopUpStopped), 0)
+			apptest.Equal(t, "alerts", off.events(models.EventAutoTopUpStopped), 0)
 		})
 	}
 }

@@ -176,8 +176,8 @@ func (b buyer) assign(plan string) {
 	b.settle()
 }
 
-func (b buyer) mails(topic models.MailTopic) int64 {
-	return b.count("SELECT count(*) FROM river_job WHERE kind = 'mail' AND args->>'topic' = $1", string(topic))
+func (b buyer) events(kind models.EventType) int64 {
+	return b.count("SELECT count(*) FROM events WHERE type = $1", string(kind))
 }
 
 var basic, pro = payments.Choice{Plan: "basic"}, payments.Choice{Plan: "pro"}

@@ -127,7 +127,7 @@ func TestAFailedRenewalGivesAGraceAndThenTheDefaultPlan(t *testing.T) {
 			w.at("2031-04-21 00:00")
 			late.spend(1600)
 			never.has("free", 500)
-			apptest.Equal(t, "mails", never.mails(models.MailInvoiceUnpaid), 2)
+			apptest.Equal(t, "alerts", never.events(models.EventPaymentFailed), 2)
 			apptest.Equal(t, "subscriptions", never.liveSubscriptions(), nil)
 
 			w.at("2031-05-10 00:00")

@@ -127,7 +127,7 @@ func TestAutomaticTopUpsKeepToTheirCapAndStopAtADecline(t *testing.T) {
 			b.wait(time.Hour)
 			b.settle()
 			b.has("free", 0)
-			apptest.Equal(t, "mails", b.mails(models.MailAutoTopUpStopped), int64(i+1))
+			apptest.Equal(t, "alerts", b.events(models.EventAutoTopUpStopped), int64(i+1))
 			apptest.Contains(t, b.status().AutoStopped, "The card")
 		}
 		apptest.Equal(t, "open invoices", b.openInvoices(), nil)
