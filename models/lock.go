@@ -15,6 +15,8 @@ const (
 	LockRollups Lock = 4
 	// LockImports is taken to import customers.
 	LockImports Lock = 5
+	// LockOperatorWebhooks is taken to change the operator's own endpoints.
+	LockOperatorWebhooks Lock = 6
 )
 
 // lockSpace keeps our advisory locks apart from those of other programs on the database.

@@ -10,6 +10,8 @@ const (
 	ByPage        Channel = "page"
 	ByAPI         Channel = "api"
 	ByCommandLine Channel = "command line"
+	// ByKey is a customer's call to an operation that Farebox serves.
+	ByKey Channel = "key"
 )
 
 // TrailEvent records who changed what. It is written with the change and never altered.

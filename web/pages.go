@@ -36,9 +36,9 @@ func mountPages(e *echo.Echo, config Config) {
 		Accounts: config.Accounts, Usage: config.Usage, History: payments.History{DB: config.DB, Accounts: config.Accounts},
 		Catalogs: config.Catalogs, Clock: config.DB.Now, LogRetention: config.LogRetention,
 	}
-	customers := portal.Portal{Reader: reader, Site: site, Users: users, Gateway: config.Gateway, Payments: config.Payments, APIURL: config.APIURL}
+	customers := portal.Portal{Reader: reader, Site: site, Users: users, Gateway: config.Gateway, Webhooks: config.Webhooks, Payments: config.Payments, APIURL: config.APIURL}
 	customers.Mount(e.Group("/dashboard", guard.RequireUser))
-	console := admin.Console{Reader: reader, Overview: overview.Reader{DB: config.DB}, Site: site, Node: admin.Node{
+	console := admin.Console{Reader: reader, Overview: overview.Reader{DB: config.DB}, Webhooks: config.Webhooks, Site: site, Node: admin.Node{
 		CanMail: config.CanMail, HasUpstreamFlag: config.HasUpstreamFlag, CanServe: config.CanServe,
 		IsRedisDown: func() bool { return config.Redis != nil && !config.Redis.Answers() },
 	}}

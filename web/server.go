@@ -13,6 +13,7 @@ import (
 	"farebox/billing/accounts"
 	"farebox/billing/catalog"
 	"farebox/billing/catalog/versions"
+	"farebox/billing/notify/webhooks"
 	"farebox/billing/payments"
 	"farebox/billing/usage"
 	"farebox/models"
@@ -29,6 +30,7 @@ type Config struct {
 	Accounts *accounts.Service
 	Usage    *usage.Service
 	Catalogs *versions.Store
+	Webhooks *webhooks.Service
 	Gateway  *gateway.Gateway
 	Logger   *slog.Logger
 

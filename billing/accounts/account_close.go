@@ -21,7 +21,7 @@ func (s *Service) CloseOrganization(ctx context.Context, actor Actor, id models.
 	})
 }
 
-// closeAccount ends an account's plan, keys and team. Its ledger stays, as the operator's books.
+// closeAccount ends an account's plan, keys, webhooks and team. Its ledger stays, as the operator's books.
 func (s *Service) closeAccount(tx *models.Tx, actor Actor, account models.Account) error {
 	_, err := s.ledger.Update(tx, account.ID, func(book *ledger.Book) error {
 		if book.Debt > 0 {
@@ -40,6 +40,9 @@ func (s *Service) closeAccount(tx *models.Tx, actor Actor, account models.Accoun
 		return err
 	}
 	if err := s.revokeKeys(tx, actor, "account_id = ?", account.ID); err != nil {
+		return err
+	}
+	if err := deleteWebhooks(tx, account.ID); err != nil {
 		return err
 	}
 	for _, table := range []string{"invitations", "members"} {

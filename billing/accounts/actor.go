@@ -12,6 +12,9 @@ type Actor struct {
 	IP      string
 	// AsCustomer is an admin at their own dashboard, where they have only what their roles give them.
 	AsCustomer bool
+	// KeyAccount and DisplayKey are set for a call with a key, which may manage that account's webhooks and nothing else.
+	KeyAccount models.ID
+	DisplayKey string
 	// Reason is for the trail. Form, if set, stands for one sending of a console's form, which acts once.
 	Reason, Form string
 }
@@ -46,6 +49,8 @@ func (a Actor) Name() string {
 		return a.User.Email + " (unverified, " + a.User.ID.String() + ")"
 	case a.Channel == models.ByAPI:
 		return "admin API"
+	case a.Channel == models.ByKey:
+		return "key " + a.DisplayKey
 	default:
 		return string(a.Channel)
 	}

@@ -24,6 +24,7 @@ type Catalog struct {
 	UpstreamHeaders []UpstreamHeader
 	Plans           []*Plan
 	Operations      []*Operation
+	Events          []EventType
 	KeyPrefix       string
 	Limits          []Limit
 	Groups          []*Group
@@ -82,6 +83,7 @@ type Operation struct {
 	Groups            []*Group
 	Cache             time.Duration // 0 means never
 	Answer            *Answer       // nil unless Farebox answers it
+	Webhook           WebhookCall   // empty unless it manages the caller's webhooks
 
 	price    price
 	ipLimits []Limit

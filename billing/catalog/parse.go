@@ -47,6 +47,8 @@ func (c *Catalog) read(f *fields) {
 		f.object(idempotency, c.readIdempotency)
 	}
 
+	c.readEvents(f.decoder, f.get("events"))
+
 	planDefaults := Plan{HasAccess: true, MaxKeys: defaultMaxKeys}
 	planDefaults.readMaxKeys(f)
 	defaults := Operation{

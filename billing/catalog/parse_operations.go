@@ -22,6 +22,7 @@ func (c *Catalog) readOperations(d *decoder, section *node, defaults Operation) 
 			c.readAccess(f, &operation)
 			c.readOperationLimits(f, &operation)
 			operation.noteAnswer(f)
+			c.readWebhookCall(f, &operation)
 		})
 		c.Operations = append(c.Operations, &operation)
 		c.operationsByName[operation.Name] = &operation

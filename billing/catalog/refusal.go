@@ -36,6 +36,13 @@ const (
 	CodeUnavailable           = "unavailable"
 	CodeOverloaded            = "overloaded"
 	CodeUpstreamTimeout       = "upstream_timeout"
+
+	// Only webhook calls have these.
+	CodeWebhookInvalid   = "webhook_invalid"
+	CodeWebhookNotFound  = "webhook_not_found"
+	CodeTooManyWebhooks  = "too_many_webhooks"
+	CodeWebhookDisabled  = "webhook_disabled"
+	CodeTooManyTestSends = "too_many_webhook_tests"
 )
 
 // RefusalKind is a code with the status that it has unless a dialect says otherwise.
@@ -52,16 +59,17 @@ func RefusalKinds() (kinds []RefusalKind) {
 		}
 	}
 	add(http.StatusBadRequest, CodeAmbiguousPath, CodeAmbiguousParameter, CodeInvalidParameter, CodeInvalidJSON,
-		CodeBodyIncomplete, CodeInvalidIdempotencyKey)
+		CodeBodyIncomplete, CodeInvalidIdempotencyKey, CodeWebhookInvalid)
 	add(http.StatusUnauthorized, CodeKeyMissing, CodeKeyInvalid, CodeKeyRevoked, CodeKeyExpired)
 	add(http.StatusPaymentRequired, CodeInsufficientCredits, CodeOverageCapReached, CodeKeyCapReached)
 	add(http.StatusForbidden, CodeAccountSuspended, CodePlanHasNoAccess, CodePlanRequired, CodeOperationNotAllowed, CodeAddressNotAllowed)
-	add(http.StatusNotFound, CodeNotFound)
+	add(http.StatusNotFound, CodeNotFound, CodeWebhookNotFound)
 	add(http.StatusMethodNotAllowed, CodeMethodNotAllowed)
 	add(http.StatusRequestTimeout, CodeBodyTooSlow)
-	add(http.StatusConflict, CodeIdempotencyConflict, CodeIdempotencyInProgress, CodeIdempotencyRefunded, CodeIdempotencyNotStored)
+	add(http.StatusConflict, CodeIdempotencyConflict, CodeIdempotencyInProgress, CodeIdempotencyRefunded, CodeIdempotencyNotStored,
+		CodeTooManyWebhooks, CodeWebhookDisabled)
 	add(http.StatusRequestEntityTooLarge, CodeBodyTooLarge)
-	add(http.StatusTooManyRequests, CodeRateLimited, CodeQuotaExceeded, CodeTooManyAddresses)
+	add(http.StatusTooManyRequests, CodeRateLimited, CodeQuotaExceeded, CodeTooManyAddresses, CodeTooManyTestSends)
 	add(http.StatusBadGateway, CodeUpstreamFailed)
 	add(http.StatusServiceUnavailable, CodeUnavailable, CodeOverloaded)
 	add(http.StatusGatewayTimeout, CodeUpstreamTimeout)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"farebox/billing/accounts"
+	"farebox/billing/notify/webhooks"
 	"farebox/models"
 )
 
@@ -40,7 +41,10 @@ func (o Outbox) drain(ctx context.Context) (err error) {
 				return err
 			}
 			waiting = len(events) == outboxBatch
-			return accounts.MailAlerts(tx, events)
+			if err := accounts.MailAlerts(tx, events); err != nil {
+				return err
+			}
+			return webhooks.FanOut(tx, events)
 		})
 	}
 	return err

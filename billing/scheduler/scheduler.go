@@ -19,6 +19,7 @@ import (
 	"farebox/billing/accounts"
 	"farebox/billing/ledger"
 	"farebox/billing/notify"
+	"farebox/billing/notify/webhooks"
 	"farebox/billing/payments"
 	"farebox/billing/usage"
 	"farebox/models"
@@ -34,6 +35,7 @@ type Config struct {
 	Accounts *accounts.Service
 	Usage    *usage.Service
 	Mailer   notify.Mailer
+	Webhooks *webhooks.Service
 	// Payments is nil without Stripe.
 	Payments *payments.Service
 	Logger   *slog.Logger
@@ -60,6 +62,7 @@ func (c Config) sweeps() []*sweep {
 		}},
 		{name: "warn_of_expiring_keys", every: 10 * time.Second, run: c.Accounts.WarnOfExpiringKeys},
 		{name: "delete_old_events", every: time.Hour, run: notify.Outbox{DB: c.DB}.DeleteExpired},
+		{name: "delete_old_deliveries", every: time.Hour, run: c.Webhooks.DeleteExpired},
 		{name: "audit", every: time.Hour, run: c.Accounts.AuditDaily},
 		{name: "delete_expired", every: 10 * time.Minute, run: func(ctx context.Context) error {
 			return errors.Join(c.Accounts.DeleteExpired(ctx), c.Ledger.DeleteExpired(ctx), c.Ledger.ForgetStoppedNodes(ctx))

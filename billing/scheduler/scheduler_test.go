@@ -9,6 +9,7 @@ import (
 	"farebox/billing/accounts"
 	"farebox/billing/ledger"
 	"farebox/billing/ledger/ledgertest"
+	"farebox/billing/notify/webhooks"
 	"farebox/billing/scheduler"
 	"farebox/billing/usage"
 	"farebox/models"
@@ -21,7 +22,7 @@ func start(t *testing.T, node *ledgertest.Node) {
 	users := accounts.NewService(node.DB, node.Ledger, node.Catalogs, accounts.NewKeyring(node.DB, node.Ledger))
 	started, err := scheduler.Start(scheduler.Config{
 		DB: node.DB, Ledger: node.Ledger, Accounts: users, Usage: usage.NewService(node.DB, users),
-		Logger: slog.New(slog.DiscardHandler), LogRetention: time.Hour,
+		Webhooks: &webhooks.Service{DB: node.DB}, Logger: slog.New(slog.DiscardHandler), LogRetention: time.Hour,
 	})
 	ledgertest.Must(t, err)
 	t.Cleanup(func() { ledgertest.Must(t, started.Stop(context.Background())) })

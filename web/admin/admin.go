@@ -8,6 +8,7 @@ import (
 
 	"farebox/billing/accounts"
 	"farebox/billing/catalog"
+	"farebox/billing/notify/webhooks"
 	"farebox/billing/overview"
 	"farebox/models"
 	"farebox/views/ui"
@@ -25,6 +26,7 @@ const (
 type Console struct {
 	statement.Reader
 	Overview overview.Reader
+	Webhooks *webhooks.Service
 	Site     *page.Site
 	Node     Node
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/accounts"
+	"farebox/billing/notify/webhooks"
 	"farebox/billing/payments"
 	"farebox/web/export"
 	"farebox/web/gateway"
@@ -25,9 +26,10 @@ const (
 // Portal holds the pages.
 type Portal struct {
 	statement.Reader
-	Site    *page.Site
-	Users   *accounts.Authenticator
-	Gateway *gateway.Gateway
+	Site     *page.Site
+	Users    *accounts.Authenticator
+	Gateway  *gateway.Gateway
+	Webhooks *webhooks.Service
 	// Payments is nil without Stripe.
 	Payments *payments.Service
 	// APIURL is where the samples send their calls.

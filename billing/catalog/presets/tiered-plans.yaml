@@ -52,11 +52,18 @@ operations:
     match: GET|POST /v1/stream/{path...}
     cost: 10
     parameters: [{name: path, description: The feed., example: moon}]
+
+  # Farebox serves these five itself. Any other call under /v1/webhooks goes to the upstream, on the same terms.
+  webhooks-subscribe: {webhooks: subscribe, match: POST /v1/webhooks/subscribe, cost: 10, plans: &pro-and-above [pro, business, enterprise]}
+  webhooks-list: {webhooks: list, match: GET /v1/webhooks, cost: 10, plans: *pro-and-above}
+  webhooks-get: {webhooks: get, match: "GET /v1/webhooks/{id}", cost: 10, plans: *pro-and-above}
+  webhooks-delete: {webhooks: delete, match: "DELETE /v1/webhooks/{id}", cost: 10, plans: *pro-and-above}
+  webhooks-test: {webhooks: test, match: "POST /v1/webhooks/{id}/test", cost: 10, plans: *pro-and-above}
   webhooks:
-    summary: Manage webhooks
+    summary: Other webhook calls
     match: ANY /v1/webhooks/{path...}
     cost: 10
-    plans: [pro, business, enterprise]
+    plans: *pro-and-above
 
   chart:
     summary: Birth chart
@@ -99,6 +106,14 @@ operations:
         for_each: $usage.operations
         top: 20
         item: {endpoint: $item.path, operation: $item.operation, requests: $item.calls, credits: $item.credits}
+
+# The upstream publishes these for an account through the admin API, and Farebox delivers them for free.
+events:
+  report-ready: {summary: A report is ready}
+  transit-alert: {summary: A watched transit is exact}
+  eclipse-alert: {summary: An eclipse is near}
+  dasha-change: {summary: A new dasha has begun}
+  sign-ingress: {summary: A planet has entered a sign}
 
 # The default headers are this contract's, so only the errors differ.
 dialect:

@@ -15,6 +15,7 @@ import (
 	"farebox/billing/catalog/versions"
 	"farebox/billing/ledger"
 	"farebox/billing/notify"
+	"farebox/billing/notify/webhooks"
 	"farebox/billing/payments"
 	"farebox/billing/scheduler"
 	"farebox/billing/usage"
@@ -54,6 +55,8 @@ type NodeConfig struct {
 	Stripe   *payments.Settings
 	SMTP     *notify.SMTP
 	Provider *auth.Provider
+	// WebhookGuard says where deliveries may go.
+	WebhookGuard webhooks.Guard
 
 	AdminToken string
 	// SecretKey is 64 hex digits, or empty for the data directory's.
@@ -70,6 +73,7 @@ type Node struct {
 	Handler *web.Handler
 	// Payments is nil without Stripe.
 	Payments *payments.Service
+	Webhooks *webhooks.Service
 
 	logger    *slog.Logger
 	server    *http.Server
@@ -105,9 +109,10 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	if n.builtIn, err = startBuiltInUpstreams(n.logger); err != nil {
 		return nil, errors.Join(err, n.shared.close())
 	}
+	n.Webhooks = &webhooks.Service{DB: d.DB, Accounts: d.Accounts, Catalogs: d.Catalogs, Secret: secretKey, Guard: config.WebhookGuard}
 	n.scheduler, err = scheduler.Start(scheduler.Config{
 		DB: d.DB, Ledger: d.Ledger, Accounts: d.Accounts, Usage: d.Usage, Logger: n.logger, LogRetention: config.LogRetention,
-		Payments: n.Payments, Mailer: notify.Mailer{SMTP: config.SMTP, Accounts: d.Accounts, Catalogs: d.Catalogs, PublicURL: n.PublicURL},
+		Payments: n.Payments, Webhooks: n.Webhooks, Mailer: notify.Mailer{SMTP: config.SMTP, Accounts: d.Accounts, Catalogs: d.Catalogs, PublicURL: n.PublicURL},
 	})
 	if err != nil {
 		return nil, errors.Join(err, n.builtIn.close(), n.shared.close())
@@ -117,6 +122,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	n.watchers.Go(func() { d.Catalogs.Watch(watching, n.logger) })
 	n.watchers.Go(func() { d.Keyring.Watch(watching, n.logger) })
 	n.watchers.Go(func() { notify.Outbox{DB: d.DB}.Run(watching, n.logger) })
+	n.watchers.Go(func() { n.Webhooks.Send(watching, n.logger) })
 	n.monitor = d.startMonitor(config.MetricsListener, n.shared)
 	n.committer = d.Ledger.StartObservedCommitter(n.logger, n.monitor.observeCommit)
 	n.log = d.Usage.StartLog(n.logger)
@@ -131,7 +137,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 		DB: d.DB, Accounts: d.Accounts, Usage: d.Usage, Catalogs: d.Catalogs, Gateway: n.gateway, Logger: n.logger, LogRetention: config.LogRetention,
 		PublicURL: n.PublicURL, APIURL: n.APIURL, APIHost: config.APIHost, Proxies: config.Proxies,
 		AdminToken: config.AdminToken, SecretKey: secretKey, IsStopping: n.stopping.Load, Redis: n.shared.link,
-		CanMail: config.SMTP != nil, Provider: config.Provider, Payments: n.Payments,
+		CanMail: config.SMTP != nil, Provider: config.Provider, Payments: n.Payments, Webhooks: n.Webhooks,
 		CanServe: config.canServe, HasUpstreamFlag: config.Upstream != nil,
 	})
 	n.server = newServer(n.logger, n.Handler)

@@ -1,0 +1,25 @@
+package webhooks
+
+import (
+	"context"
+
+	"farebox/billing/accounts"
+	"farebox/models"
+)
+
+// List returns all of an account's endpoints, newest first.
+func (s *Service) List(ctx context.Context, actor accounts.Actor, account models.ID) (endpoints []models.Webhook, err error) {
+	if err := s.Accounts.SeeWebhooks(ctx, actor, account); err != nil {
+		return nil, err
+	}
+	err = ownedBy(s.DB.Read(ctx), account).Order("id DESC").Find(&endpoints).Error
+	return endpoints, err
+}
+
+// Get returns one.
+func (s *Service) Get(ctx context.Context, actor accounts.Actor, account, id models.ID) (models.Webhook, error) {
+	if err := s.Accounts.SeeWebhooks(ctx, actor, account); err != nil {
+		return models.Webhook{}, err
+	}
+	return find(s.DB.Read(ctx), account, id)
+}
