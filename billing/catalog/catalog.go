@@ -25,6 +25,7 @@ type Catalog struct {
 	Plans           []*Plan
 	Operations      []*Operation
 	Events          []EventType
+	Resources       []*Resource
 	KeyPrefix       string
 	Limits          []Limit
 	Groups          []*Group

@@ -76,10 +76,7 @@ func (d *Draft) ExampleReaches(o *Operation) bool {
 }
 
 // IsOwn reports whether Farebox itself serves the route's path.
-func (r Route) IsOwn(hasAPIHost bool) bool {
-	path := r.decodedPath()
-	return path == mcpPath || !hasAPIHost && IsOwnRoute(path)
-}
+func (r Route) IsOwn(hasAPIHost bool) bool { return IsNeverForwarded(r.decodedPath(), hasAPIHost) }
 
 // IsContentType reports whether a request body can have this content type.
 func IsContentType(text string) bool {

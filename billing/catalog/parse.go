@@ -65,6 +65,7 @@ func (c *Catalog) read(f *fields) {
 	if operations := f.require("operations", "operations: {search: {match: GET /search, cost: 1}}"); operations != nil {
 		c.readOperations(f.decoder, operations, defaults)
 	}
+	c.readResources(f.decoder, f.get("resources"))
 	everywhere := c.callVariables()
 	c.readAnswers(f.decoder, everywhere)
 	c.readDialect(f.decoder, f.get("dialect"), everywhere)

@@ -107,6 +107,23 @@ operations:
         top: 20
         item: {endpoint: $item.path, operation: $item.operation, requests: $item.calls, credits: $item.credits}
 
+# MCP clients can list and read these at /mcp. Each is a GET call, here to `reference`, so it needs no key.
+resources:
+  - {uri: "astrology://reference/signs", path: /v1/reference/signs, title: Signs of the zodiac}
+  - {uri: "astrology://reference/planets", path: /v1/reference/planets, title: Planets}
+  - {uri: "astrology://reference/houses", path: /v1/reference/houses, title: Houses}
+  - {uri: "astrology://reference/aspects", path: /v1/reference/aspects, title: Aspects}
+  - {uri: "astrology://reference/elements", path: /v1/reference/elements, title: Elements}
+  - {uri: "astrology://reference/modalities", path: /v1/reference/modalities, title: Modalities}
+  - {uri: "astrology://reference/polarities", path: /v1/reference/polarities, title: Polarities}
+  - {uri: "astrology://reference/dignities", path: /v1/reference/dignities, title: Dignities}
+  - {uri: "astrology://reference/decans", path: /v1/reference/decans, title: Decans}
+  - {uri: "astrology://reference/nakshatras", path: /v1/reference/nakshatras, title: Nakshatras}
+  - {uri: "astrology://reference/lots", path: /v1/reference/lots, title: Lots}
+  - {uri: "astrology://reference/asteroids", path: /v1/reference/asteroids, title: Asteroids}
+  - {uri: "astrology://reference/zodiac-systems", path: /v1/reference/zodiac-systems, title: Zodiac systems}
+  - {uri: "astrology://reference/glyphs", path: /v1/reference/glyphs, title: Glyphs}
+
 # The upstream publishes these for an account through the admin API, and Farebox delivers them for free.
 events:
   report-ready: {summary: A report is ready}
