@@ -11,10 +11,13 @@ import (
 var errNoMemory = errors.New("no memory is free for a large body")
 
 // budgets are drawn in this order, so calls that wait for them cannot deadlock.
-type budgets struct{ requests, stored, answers, decoded *budget }
+type budgets struct{ messages, requests, stored, answers, decoded, fetched *budget }
 
 func newBudgets() budgets {
-	return budgets{requests: newBudget(16<<20, 2), stored: newBudget(16<<20, 2), answers: newBudget(32<<20, 3), decoded: newBudget(8<<20, 1)}
+	return budgets{
+		requests: newBudget(16<<20, 2), stored: newBudget(16<<20, 2), answers: newBudget(32<<20, 3), decoded: newBudget(8<<20, 1),
+		messages: newBudget(16<<20, 2), fetched: newBudget(16<<20, 2),
+	}
 }
 
 // budget bounds the memory of all the large bodies of one kind. They draw on a pool as they grow,

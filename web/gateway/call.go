@@ -64,6 +64,9 @@ type call struct {
 	path      string
 	operation *catalog.Operation
 	params    map[string]string
+	// isInProcess is set for a call from the playground or MCP, and onlyOperation for one from MCP.
+	isInProcess   bool
+	onlyOperation string
 
 	key string
 	// lentKey stands in for key in a call from the playground.
@@ -112,6 +115,7 @@ type call struct {
 	status  int
 	outcome string
 	detail  string
+	refused *refusal
 }
 
 func (g *Gateway) newCall(w http.ResponseWriter, r *http.Request) *call {

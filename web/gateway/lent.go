@@ -18,8 +18,12 @@ type Result struct {
 }
 
 // ServeAs serves a request as if it carried the key. The caller has checked that its sender may use it.
-// It never panics, since no server stands behind it to keep that from ending the process.
-func (g *Gateway) ServeAs(key models.Key, w http.ResponseWriter, r *http.Request) (result Result) {
+func (g *Gateway) ServeAs(key models.Key, w http.ResponseWriter, r *http.Request) Result {
+	return g.serveInProcess(w, r, func(c *call) { c.lentKey = &key })
+}
+
+// serveInProcess never panics, since no server stands behind it to keep that from ending the process.
+func (g *Gateway) serveInProcess(w http.ResponseWriter, r *http.Request, prepare func(*call)) (result Result) {
 	var c *call
 	defer func() {
 		stop := recover()
@@ -32,7 +36,8 @@ func (g *Gateway) ServeAs(key models.Key, w http.ResponseWriter, r *http.Request
 		}
 	}()
 	c = g.newCall(w, r)
-	c.lentKey = &key
+	c.isInProcess = true
+	prepare(c)
 	g.serve(c)
 	return result
 }

@@ -27,7 +27,7 @@ func noSuchOperation() *refusal { return refuseFor(catalog.CodeNotFound) }
 func (c *call) findOperation() *refusal {
 	c.path = c.r.URL.EscapedPath()
 	// Only a call that did not come through the server can name one of our own routes.
-	if !strings.HasPrefix(c.path, "/") || c.lentKey != nil && c.APIHost.IsZero() && catalog.IsOwnRoute(c.r.URL.Path) {
+	if !strings.HasPrefix(c.path, "/") || c.isInProcess && catalog.IsNeverForwarded(c.r.URL.Path, !c.APIHost.IsZero()) {
 		return noSuchOperation()
 	}
 	found, err := c.target.Match(c.r.Method, c.path)
@@ -40,6 +40,9 @@ func (c *call) findOperation() *refusal {
 	}
 	if err != nil {
 		return noSuchOperation()
+	}
+	if c.onlyOperation != "" && found.Operation.Name != c.onlyOperation {
+		return otherOperation(c.onlyOperation)
 	}
 	c.operation, c.params = found.Operation, found.Params
 	return refuseRerouting(c.r)

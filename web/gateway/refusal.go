@@ -32,7 +32,7 @@ func (r *refusal) withoutBalance() *refusal {
 
 func (c *call) sendRefusal(r *refusal) {
 	c.release()
-	c.outcome = r.Code
+	c.outcome, c.refused = r.Code, r
 	if r.cause != nil {
 		c.note(r.cause.Error())
 		c.warn("a call failed", r.cause)
