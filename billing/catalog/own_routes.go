@@ -5,12 +5,13 @@ import (
 	"strings"
 )
 
-const mcpPath = "/mcp"
+// MCPPath is the MCP endpoint's, on the pages' host and the API's alike.
+const MCPPath = "/mcp"
 
 // IsOwnRoute reports whether Farebox itself serves this path.
 func IsOwnRoute(path string) bool {
 	switch path {
-	case "/healthz", "/readyz", "/stripe/webhook", mcpPath, "/pricing", "/docs", "/login", "/signup":
+	case "/healthz", "/readyz", "/stripe/webhook", MCPPath, "/pricing", "/docs", "/login", "/signup":
 		return true
 	}
 	for _, root := range [...]string{"/dashboard", "/admin", "/_farebox"} {
@@ -21,6 +22,11 @@ func IsOwnRoute(path string) bool {
 	return false
 }
 
+// IsNeverForwarded reports whether Farebox keeps the path on every host.
+func IsNeverForwarded(path string, hasAPIHost bool) bool {
+	return path == MCPPath || !hasAPIHost && IsOwnRoute(path)
+}
+
 // CheckOwnRoutes refuses operations that name one of Farebox's own routes, and
 // so could never be reached. Its error is Problems.
 func (c *Catalog) CheckOwnRoutes(hasAPIHost bool) error {
@@ -29,7 +35,7 @@ func (c *Catalog) CheckOwnRoutes(hasAPIHost bool) error {
 		for _, route := range operation.Routes {
 			path := route.decodedPath()
 			cause := fmt.Sprintf("operation %s names %s, which Farebox serves itself", quoted(operation.Name), quoted(route.Path))
-			if path == mcpPath {
+			if path == MCPPath {
 				problems.add(route.line, cause, "Use another path: Farebox keeps /mcp even with --api-host.")
 			} else if !hasAPIHost && IsOwnRoute(path) {
 				problems.add(route.line, cause, "Use another path, or give the API a host of its own with --api-host.")
