@@ -92,7 +92,7 @@ func TestOwnRoutesWinOverAWildcard(t *testing.T) {
 	r := start(t, everything, ok)
 	for path, status := range map[string]int{
 		"/healthz": 200, "/readyz": 200, "/login": 200, "/%6cogin": 404, "/dashboard": 303, "/dashboard/keys": 303, "/admin": 303,
-		"/admin/api/v1/accounts": 401, "/_farebox/nothing": 404, "/mcp": 404,
+		"/admin/api/v1/accounts": 401, "/_farebox/nothing": 404, "/mcp": 405,
 	} {
 		answer := r.call("GET "+path).Expect(t, status, "X-Credits-Used", "")
 		if status == http.StatusSeeOther { // a key opens no page

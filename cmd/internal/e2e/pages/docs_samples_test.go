@@ -1,6 +1,7 @@
 package pages
 
 import (
+	"cmp"
 	"go/format"
 	"net/http"
 	"net/url"
@@ -11,7 +12,10 @@ import (
 	"testing"
 
 	"farebox/billing/catalog"
+	"farebox/billing/notify/webhooks"
+	"farebox/cmd/internal/app"
 	"farebox/cmd/internal/apptest"
+	"farebox/models"
 )
 
 // runSample runs code as a reader would, and returns what it printed.
@@ -48,7 +52,14 @@ func TestEveryOperationsSampleReachesIt(t *testing.T) {
 			logged := 0
 			for _, operation := range api.Operations {
 				apptest.Contains(t, textOf(sectionOf(t, docs, `id="operation-`+operation.Name+`"`, "</article>")), operation.Routes[0].Path, "Cost", "Limits")
-				apptest.Contains(t, runSample(t, "curl", codeIn(t, docs, "sample-"+operation.Name+"-curl"), customer.Key), "HTTP/1.1 200 OK")
+				sample := codeIn(t, docs, "sample-"+operation.Name+"-curl")
+				if operation.Webhook.NamesEndpoint() { // a reader puts in the id of their own
+					account, _ := models.ParseID(customer.ID)
+					endpoint := apptest.Must(node.Webhooks().Create(t.Context(), app.Operator(), account, webhooks.NewEndpoint{URL: "https://nowhere.test"}))(t)
+					sample = strings.Replace(sample, operation.Parameter(catalog.InPath, catalog.WebhookID).Example, endpoint.ID.String(), 1)
+				}
+				status := map[catalog.WebhookCall]string{catalog.WebhookSubscribe: "201 Created", catalog.WebhookTest: "202 Accepted"}[operation.Webhook]
+				apptest.Contains(t, runSample(t, "curl", sample, customer.Key), "HTTP/1.1 "+cmp.Or(status, "200 OK"))
 				if !operation.Public {
 					logged++
 					apptest.Equal(t, "the operation that was called", node.Log(customer.ID, logged)[0].Operation, operation.Name)
@@ -67,6 +78,7 @@ func TestTheSampleAPIAnswersItsOwnDocs(t *testing.T) {
 	for _, id := range []string{"first-call", "sample-character", "sample-search", "retry", "retry"} {
 		apptest.Contains(t, runSample(t, "curl", codeIn(t, docs, id+"-curl"), customer.Key), "200 OK", "SNOWMAN")
 	}
+	apptest.Contains(t, runSample(t, "curl", codeIn(t, docs, "mcp-check"), customer.Key), "200 OK", `"name":"account_balance"`, `"name":"search"`)
 	apptest.Equal(t, "credits used by five calls, one a retry", node.Account(customer.ID).Credits.Used, 4)
 }
 
