@@ -14,6 +14,9 @@ type DocsPage struct {
 	Limits     []Term
 	Headers    []HeaderDoc
 	Errors     []ErrorDoc
+	MCP        MCPDoc
+	// Webhooks is nil if the catalog has none.
+	Webhooks *WebhooksDoc
 
 	RetrySamples                            []ui.Sample
 	HasPublic, HasCache, RefusesAfterRefund bool

@@ -21,6 +21,7 @@ import (
 	"farebox/web/adminapi"
 	"farebox/web/auth"
 	"farebox/web/gateway"
+	"farebox/web/mcp"
 	"farebox/web/peer"
 )
 
@@ -60,10 +61,15 @@ type Config struct {
 type Handler struct {
 	config Config
 	own    *echo.Echo
+	mcp    *mcp.Handler
 }
 
 // NewHandler returns a Handler.
-func NewHandler(config Config) *Handler { return &Handler{config: config, own: newEcho(config)} }
+func NewHandler(config Config) *Handler {
+	return &Handler{config: config, own: newEcho(config), mcp: mcp.NewHandler(mcp.Config{
+		Catalogs: config.Catalogs, Gateway: config.Gateway, PublicURL: config.PublicURL, APIURL: config.APIURL, Logger: config.Logger,
+	})}
+}
 
 // OwnRoutes lists Farebox's own routes, such as "GET /login".
 func (h *Handler) OwnRoutes() (routes []string) {
@@ -72,7 +78,7 @@ func (h *Handler) OwnRoutes() (routes []string) {
 			routes = append(routes, route.Method+" "+route.Path)
 		}
 	}
-	return routes
+	return append(routes, http.MethodGet+" "+catalog.MCPPath, http.MethodPost+" "+catalog.MCPPath)
 }
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -80,8 +86,10 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch path := r.URL.Path; {
 	case isLostBrowser(r, h.config):
 		h.own.ServeHTTP(w, r)
-	case !catalog.IsOwnRoute(path), h.config.APIHost.Serves(r) && path != "/mcp":
+	case !catalog.IsOwnRoute(path), h.config.APIHost.Serves(r) && path != catalog.MCPPath:
 		h.config.Gateway.ServeHTTP(w, r)
+	case path == catalog.MCPPath: // outside Echo too, whose time limit is shorter than an operation's
+		h.mcp.ServeHTTP(w, r)
 	default:
 		h.own.ServeHTTP(w, r)
 	}
@@ -104,7 +112,7 @@ func newEcho(config Config) *echo.Echo {
 	mountStripeWebhook(e, config)
 	adminapi.Mount(e, adminapi.Config{
 		Token: config.AdminToken, Accounts: config.Accounts, Usage: config.Usage, History: payments.History{DB: config.DB, Accounts: config.Accounts},
-		Catalogs: config.Catalogs, CanServe: config.CanServe, Logger: config.Logger,
+		Catalogs: config.Catalogs, Webhooks: config.Webhooks, CanServe: config.CanServe, Logger: config.Logger,
 	})
 	mountPages(e, config)
 	return e

@@ -20,7 +20,7 @@ func (e *MethodError) Error() string {
 // Match is the operation that a call belongs to.
 type Match struct {
 	Operation *Operation
-	Params    map[string]string // the path parameters that the price reads; nil if it reads none
+	Params    map[string]string // the path parameters that the price or a webhook call reads; nil if there are none
 }
 
 // router keeps a trie for each way in which servers compare a path with their routes.
@@ -94,7 +94,11 @@ func (c *Catalog) Match(method, escapedPath string) (Match, error) {
 }
 
 func (t target) parameters(path []string) map[string]string {
-	return t.route.parameters(path, t.operation.price.reads.params)
+	names := t.operation.price.reads.params
+	if t.operation.Webhook.NamesEndpoint() {
+		names = append([]string{WebhookID}, names...)
+	}
+	return t.route.parameters(path, names)
 }
 
 func (r *router) whyNot(path []string) error {

@@ -15,6 +15,8 @@ const upstreamWindow = 15 * time.Minute
 type Health struct {
 	Jobs   []FailingJob
 	Prices []UnreadPrice
+	// Webhooks are the operator's endpoints that were switched off for failing.
+	Webhooks []models.Webhook
 	// UpstreamFailedAt is nil unless the latest call that was forwarded got no answer.
 	UpstreamFailedAt *time.Time
 	Audit            accounts.AuditResult
@@ -60,6 +62,10 @@ func (r Reader) Health(ctx context.Context, actor accounts.Actor) (health Health
 			return r.DB.Read(ctx).Raw(`SELECT operation, count(*), (array_agg(request_id ORDER BY request_id DESC))[1] AS latest FROM (
 					SELECT operation, request_id FROM request_log WHERE detail LIKE '%`+models.UnreadPrice+`%' AND request_id > ? ORDER BY request_id DESC LIMIT 10000) rows
 				GROUP BY 1 ORDER BY 2 DESC LIMIT ?`, models.FirstID(now.Add(-24*time.Hour)), topRows).Scan(&health.Prices).Error
+		},
+		func() error {
+			return r.DB.Read(ctx).Select("id", "url", "disabled_at").Order("id").
+				Where("account_id IS NULL AND disabled_at IS NOT NULL AND disabled_for <> ?", models.DisabledByHand).Find(&health.Webhooks).Error
 		},
 		func() (err error) {
 			if health.Audit, err = accounts.LastAudit(r.DB.Read(ctx)); err != nil {

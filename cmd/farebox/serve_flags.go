@@ -29,6 +29,7 @@ type serveCommand struct {
 	TrustedProxies []string `placeholder:"CIDR" help:"The proxies whose X-Forwarded-For is believed."`
 	signInFlags
 	stripeFlags
+	webhookFlags
 
 	MetricsListen    string        `placeholder:"ADDRESS" help:"Serve Prometheus metrics at /metrics on this address, such as 127.0.0.1:9464. Off by default."`
 	LogRetentionDays uint16        `default:"366" placeholder:"DAYS" help:"How long the request log is kept (${default})."`
@@ -84,6 +85,9 @@ func (s *serveCommand) nodeConfig() (config app.NodeConfig, err error) {
 	}
 	if config.Proxies, err = peer.ParseProxies(s.TrustedProxies); err != nil {
 		return config, fmt.Errorf("--trusted-proxies: %w", err)
+	}
+	if config.WebhookGuard, err = s.guard(); err != nil {
+		return config, err
 	}
 	if config.Stripe, err = s.settings(); err != nil {
 		return config, err

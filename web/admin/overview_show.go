@@ -7,6 +7,7 @@ import (
 
 	"github.com/labstack/echo/v4"
 
+	"farebox/billing/notify/webhooks"
 	"farebox/billing/overview"
 	"farebox/views"
 	"farebox/views/ui"
@@ -55,6 +56,10 @@ func (a Console) alarms(health overview.Health) (alarms []ui.Banner) {
 	for _, price := range health.Prices {
 		raise("The price of "+price.Operation+" could not be read for "+ui.Count(price.Count, "call")+" in the last day, so the hold was charged.",
 			ui.Link{Label: "See why", URL: homePath + "?q=" + price.Latest.String()})
+	}
+	for _, endpoint := range health.Webhooks {
+		raise("Your webhook endpoint at "+webhooks.OriginOf(endpoint.URL)+" failed, and was switched off on "+ui.Moment(*endpoint.DisabledAt)+".",
+			ui.Link{Label: "See the attempts", URL: homePath + "/webhooks/" + endpoint.ID.String()})
 	}
 	for _, job := range health.Jobs {
 		raise("The job “"+job.Name+"” is failing ("+ui.Number(job.Count)+"): "+job.Error, ui.Link{})

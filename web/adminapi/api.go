@@ -6,7 +6,9 @@ import (
 	"crypto/subtle"
 	"errors"
 	"log/slog"
+	"math"
 	"net/http"
+	"strconv"
 	"strings"
 
 	"github.com/labstack/echo/v4"
@@ -14,6 +16,7 @@ import (
 	"farebox/billing/accounts"
 	"farebox/billing/catalog"
 	"farebox/billing/catalog/versions"
+	"farebox/billing/notify/webhooks"
 	"farebox/billing/payments"
 	"farebox/billing/usage"
 	"farebox/models"
@@ -27,6 +30,7 @@ type Config struct {
 	Accounts *accounts.Service
 	Usage    *usage.Service
 	History  payments.History
+	Webhooks *webhooks.Service
 	Catalogs *versions.Store
 	// CanServe refuses a catalog that this node could not run.
 	CanServe func(*catalog.Catalog) error
@@ -66,6 +70,7 @@ func (a api) register(v1 *echo.Group) {
 	v1.GET("/accounts/:id/payments", a.listPayments)
 	v1.GET("/accounts/:id/members", a.listMembers)
 	v1.POST("/accounts/:id/invitations", a.inviteOwner)
+	v1.POST("/accounts/:id/events", a.publishEvent)
 	v1.GET("/catalog", a.getCatalog)
 	v1.PUT("/catalog", a.putCatalog)
 	v1.POST("/catalog/price", a.tryPrice)
@@ -75,6 +80,17 @@ func (a api) register(v1 *echo.Group) {
 	v1.POST("/promo-codes", a.createPromoCode)
 	v1.GET("/promo-codes", a.listPromoCodes)
 	v1.DELETE("/promo-codes/:id", a.endPromoCode)
+	v1.POST("/webhooks", a.createWebhook)
+	v1.GET("/webhooks", a.listWebhooks)
+	v1.GET("/webhooks/:id", a.getWebhook)
+	v1.PATCH("/webhooks/:id", a.updateWebhook)
+	v1.DELETE("/webhooks/:id", a.deleteWebhook)
+	v1.GET("/webhooks/:id/secret", a.showWebhookSecret)
+	v1.POST("/webhooks/:id/secret", a.rotateWebhookSecret)
+	v1.POST("/webhooks/:id/test", a.testWebhook)
+	v1.GET("/webhooks/:id/deliveries", a.listDeliveries)
+	v1.GET("/webhooks/:id/deliveries/:event_id", a.getDelivery)
+	v1.POST("/webhooks/:id/deliveries/:event_id/attempts", a.sendAgain)
 }
 
 func (a api) requireToken(next echo.HandlerFunc) echo.HandlerFunc {
@@ -117,6 +133,9 @@ func (a api) renderError(err error, c echo.Context) {
 	}
 	if public.Code == models.Unavailable {
 		c.Response().Header().Set("Retry-After", "1")
+	}
+	if public.Code == models.Throttled {
+		c.Response().Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(public.RetryAfter.Seconds()))))
 	}
 	problem.Document{Status: problem.StatusOf(public.Code), Code: string(public.Code), Detail: public.Message, Errors: public.Fields}.Write(c.Response())
 }

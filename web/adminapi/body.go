@@ -65,7 +65,7 @@ func describe(target any) string {
 	switch target.(type) {
 	case *int64, **int64, *models.Override[int64]:
 		return "a whole number of at most 18 digits"
-	case *[]string:
+	case *[]string, *models.Override[[]string]:
 		return "a list of strings"
 	case *accounts.Limits, *models.Override[accounts.Limits]:
 		return `a list such as [{"requests": 60, "per": "minute"}]`

@@ -2,7 +2,7 @@ openapi: 3.0.3
 info:
   title: Farebox admin API
   version: "1"
-  description: Accounts, keys, credits, promo codes and the catalog. Later releases may add calls, fields and values.
+  description: Accounts, keys, credits, promo codes, webhooks and the catalog. Later releases may add calls, fields and values.
 servers:
   - url: /admin/api/v1
 security:
@@ -164,6 +164,17 @@ paths:
         "201": {description: The invitation, content: {application/json: {schema: {$ref: "#/components/schemas/Invitation"}}}}
         default: {$ref: "#/components/responses/Problem"}
 
+  /accounts/{id}/events:
+    parameters: [$ref: "#/components/parameters/id"]
+    post:
+      operationId: publishEvent
+      summary: Publish an event of one of the catalog's types
+      parameters: [$ref: "#/components/parameters/idempotencyKey"]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewEvent"}}}}
+      responses:
+        "201": {description: The event, content: {application/json: {schema: {$ref: "#/components/schemas/Event"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+
   /catalog:
     get:
       operationId: getCatalog
@@ -243,12 +254,109 @@ paths:
         "204": {description: It has ended}
         default: {$ref: "#/components/responses/Problem"}
 
+  /webhooks:
+    post:
+      operationId: createWebhook
+      summary: Add an endpoint that gets every account's events
+      parameters: [$ref: "#/components/parameters/idempotencyKey", $ref: "#/components/parameters/reason"]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewWebhook"}}}}
+      responses:
+        "201": {$ref: "#/components/responses/Webhook"}
+        default: {$ref: "#/components/responses/Problem"}
+    get:
+      operationId: listWebhooks
+      summary: List the operator's endpoints
+      parameters: [$ref: "#/components/parameters/limit", $ref: "#/components/parameters/cursor"]
+      responses:
+        "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/WebhookPage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /webhooks/{id}:
+    parameters: [$ref: "#/components/parameters/id"]
+    get:
+      operationId: getWebhook
+      summary: Get an endpoint
+      responses:
+        "200": {$ref: "#/components/responses/Webhook"}
+        default: {$ref: "#/components/responses/Problem"}
+    patch:
+      operationId: updateWebhook
+      summary: Change an endpoint, or switch it on or off
+      parameters: [$ref: "#/components/parameters/reason"]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/WebhookChange"}}}}
+      responses:
+        "200": {$ref: "#/components/responses/Webhook"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteWebhook
+      summary: Delete an endpoint
+      parameters: [$ref: "#/components/parameters/reason"]
+      responses:
+        "204": {description: It is gone}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /webhooks/{id}/secret:
+    parameters: [$ref: "#/components/parameters/id"]
+    get:
+      operationId: showWebhookSecret
+      summary: Get an endpoint with its secret
+      parameters: [$ref: "#/components/parameters/reason"]
+      responses:
+        "200": {$ref: "#/components/responses/Webhook"}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      operationId: rotateWebhookSecret
+      summary: Give an endpoint a new secret
+      parameters: [$ref: "#/components/parameters/reason"]
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Rotation"}}}}
+      responses:
+        "200": {$ref: "#/components/responses/Webhook"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /webhooks/{id}/test:
+    parameters: [$ref: "#/components/parameters/id"]
+    post:
+      operationId: testWebhook
+      summary: Send a test event
+      responses:
+        "202": {$ref: "#/components/responses/Delivery"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /webhooks/{id}/deliveries:
+    parameters: [$ref: "#/components/parameters/id"]
+    get:
+      operationId: listDeliveries
+      summary: List an endpoint's deliveries
+      parameters: [$ref: "#/components/parameters/limit", $ref: "#/components/parameters/cursor"]
+      responses:
+        "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/DeliveryPage"}}}}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /webhooks/{id}/deliveries/{event_id}:
+    parameters: [$ref: "#/components/parameters/id", $ref: "#/components/parameters/eventId"]
+    get:
+      operationId: getDelivery
+      summary: Get a delivery with its payload
+      responses:
+        "200": {$ref: "#/components/responses/Delivery"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /webhooks/{id}/deliveries/{event_id}/attempts:
+    parameters: [$ref: "#/components/parameters/id", $ref: "#/components/parameters/eventId"]
+    post:
+      operationId: sendAgain
+      summary: Send a delivery again
+      responses:
+        "202": {$ref: "#/components/responses/Delivery"}
+        default: {$ref: "#/components/responses/Problem"}
+
 components:
   securitySchemes:
     token: {type: http, scheme: bearer, description: The value of FAREBOX_ADMIN_TOKEN}
 
   parameters:
     id: {name: id, in: path, required: true, schema: {type: string}}
+    eventId: {name: event_id, in: path, required: true, schema: {type: string}}
     limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 50}}
     cursor: {name: cursor, in: query, description: The next_cursor of the page before, schema: {type: string}}
     reason: {name: X-Farebox-Reason, in: header, description: Goes into the audit trail, schema: {type: string}}
@@ -259,6 +367,8 @@ components:
     Key: {description: The key, content: {application/json: {schema: {$ref: "#/components/schemas/Key"}}}}
     Entry: {description: The ledger's entry, content: {application/json: {schema: {$ref: "#/components/schemas/Entry"}}}}
     Version: {description: The version, content: {application/json: {schema: {$ref: "#/components/schemas/Version"}}}}
+    Webhook: {description: The endpoint, content: {application/json: {schema: {$ref: "#/components/schemas/Webhook"}}}}
+    Delivery: {description: The delivery, content: {application/json: {schema: {$ref: "#/components/schemas/Delivery"}}}}
     Problem: {description: A refusal, content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}}
 
   schemas:
@@ -528,6 +638,72 @@ components:
         expires_at: {type: string, format: date-time}
         created_at: {type: string, format: date-time}
 
+    NewEvent:
+      type: object
+      required: [type]
+      properties:
+        type: {type: string, example: report-ready}
+        data: {type: object}
+    Event:
+      type: object
+      properties:
+        id: {type: string, description: The webhook-id of its deliveries}
+        account_id: {type: string}
+        type: {type: string}
+        data: {type: object}
+        created_at: {type: string, format: date-time}
+    NewWebhook:
+      type: object
+      required: [url]
+      properties:
+        url: {type: string, maxLength: 2000}
+        events: {type: array, items: {type: string}, description: "Without it, every type"}
+        description: {type: string, maxLength: 200}
+    WebhookChange:
+      type: object
+      properties:
+        url: {type: string, maxLength: 2000}
+        events: {type: array, items: {type: string}, nullable: true, description: Null for every type}
+        description: {type: string, maxLength: 200}
+        enabled: {type: boolean}
+    Rotation:
+      type: object
+      properties:
+        overlap_hours: {type: integer, minimum: 0, maximum: 168, default: 24, description: How long the old secret signs too}
+    Webhook:
+      type: object
+      properties:
+        id: {type: string}
+        url: {type: string}
+        description: {type: string}
+        events: {type: array, items: {type: string}, nullable: true, description: Null for every type}
+        enabled: {type: boolean}
+        disabled_for: {type: string, nullable: true, description: "by_hand, failing or gone"}
+        failing_since: {type: string, format: date-time, nullable: true}
+        secret: {type: string, description: "Only when it is created, rotated or asked for"}
+        created_at: {type: string, format: date-time}
+    Delivery:
+      type: object
+      properties:
+        event_id: {type: string}
+        webhook_id: {type: string}
+        type: {type: string}
+        state: {type: string, enum: [pending, delivered, failed]}
+        next_attempt_at: {type: string, format: date-time, nullable: true}
+        attempts:
+          type: array
+          description: The oldest first
+          items:
+            type: object
+            properties:
+              at: {type: string, format: date-time}
+              duration_ms: {type: integer, format: int64}
+              status: {type: integer, description: Only if an answer came}
+              answer: {type: string, description: "The first 1,024 bytes of its body"}
+              error: {type: string, description: Why none came}
+        payload: {type: object, description: Only when the delivery is read alone}
+        created_at: {type: string, format: date-time}
+
     Problem:
       type: object
       properties:
@@ -569,3 +745,9 @@ components:
     PromoCodePage:
       type: object
       properties: {data: {type: array, items: {$ref: "#/components/schemas/PromoCode"}}, next_cursor: {$ref: "#/components/schemas/Cursor"}}
+    WebhookPage:
+      type: object
+      properties: {data: {type: array, items: {$ref: "#/components/schemas/Webhook"}}, next_cursor: {$ref: "#/components/schemas/Cursor"}}
+    DeliveryPage:
+      type: object
+      properties: {data: {type: array, items: {$ref: "#/components/schemas/Delivery"}}, next_cursor: {$ref: "#/components/schemas/Cursor"}}

@@ -33,7 +33,7 @@ func FirstOperation(api *catalog.Catalog) *catalog.Operation {
 		for _, drawback := range []bool{ // the worst first
 			method != http.MethodGet && method != http.MethodPost,
 			operation.Plans != nil && !operation.Allows(plan),
-			operation.Public || operation.Answer != nil,
+			operation.Public || operation.IsBuiltIn(),
 			operation.IsFree(),
 			method != http.MethodGet,
 			slices.ContainsFunc(operation.Parameters, func(p catalog.Parameter) bool { return p.Required && p.Example == "" }),

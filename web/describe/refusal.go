@@ -46,6 +46,12 @@ func Refusal(api *catalog.Catalog, code string) string {
 		catalog.CodeQuotaExceeded:    "The month's quota of calls is used up. It resets on the 1st at 00:00 UTC.",
 		catalog.CodeTooManyAddresses: "Calls have come from too many IP addresses this month. Those already seen keep working.",
 
+		catalog.CodeWebhookInvalid:   "The webhook's URL, events or description is not valid. The message says what to change.",
+		catalog.CodeWebhookNotFound:  "The account has no webhook endpoint with this id. List them to find it.",
+		catalog.CodeTooManyWebhooks:  "The account has all the webhook endpoints that it may. Delete one first.",
+		catalog.CodeWebhookDisabled:  "The webhook endpoint is switched off. Switch it on in the dashboard.",
+		catalog.CodeTooManyTestSends: "The account has sent too many test events this hour. Wait, then try again.",
+
 		catalog.CodeUpstreamFailed:  "The API could not be reached, or broke off its answer. Try again shortly.",
 		catalog.CodeUnavailable:     "The service is briefly unavailable. Try again shortly.",
 		catalog.CodeOverloaded:      "The service has too many calls at once. Try again shortly.",

@@ -16,12 +16,15 @@ func (c *call) answerItself() *refusal {
 			return unavailable(err)
 		}
 	}
-	body := c.operation.Answer.JSON(facts)
+	c.answerWith(http.StatusOK, c.operation.Answer.JSON(facts))
+	return nil
+}
+
+func (c *call) answerWith(status int, body []byte) {
 	c.exchange.Response = &http.Response{
-		StatusCode: http.StatusOK, ContentLength: int64(len(body)), Body: io.NopCloser(bytes.NewReader(body)),
+		StatusCode: status, ContentLength: int64(len(body)), Body: io.NopCloser(bytes.NewReader(body)),
 		Header: http.Header{"Content-Type": {"application/json"}, "Cache-Control": {"no-store"}},
 	}
-	return nil
 }
 
 // isLookup reports whether Farebox answers the call itself, for free. A caller who has run out

@@ -58,6 +58,9 @@ func (c *call) forward() *refusal {
 	if c.operation.Answer != nil {
 		return c.answerItself()
 	}
+	if c.operation.Webhook != "" {
+		return c.manageWebhooks()
+	}
 
 	request := http.Request{
 		Method: c.r.Method, URL: c.upstreamURL(), Host: c.target.host,

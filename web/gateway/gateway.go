@@ -14,6 +14,7 @@ import (
 	"farebox/billing/accounts"
 	"farebox/billing/catalog/versions"
 	"farebox/billing/ledger"
+	"farebox/billing/notify/webhooks"
 	"farebox/billing/usage"
 	"farebox/models"
 	"farebox/web/answercache"
@@ -41,6 +42,7 @@ type Config struct {
 	Cache     *answercache.Cache
 	Usage     *usage.Service
 	Log       *usage.Log
+	Webhooks  *webhooks.Service
 	Logger    *slog.Logger
 	// Observe, if any, is told of every call as it ends.
 	Observe func(Report)

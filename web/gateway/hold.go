@@ -85,7 +85,7 @@ func outOfCredits(short *ledger.ShortError, balance ledger.Balance) *refusal {
 	return r
 }
 
-// withdraw gives back the quota of a call that is refused for its body after it was admitted.
+// withdraw gives back the quota of a call that is refused for what it sent, after it was admitted.
 func (c *call) withdraw() {
 	if len(c.monthlyLimits) > 0 && !c.operation.Public && c.status == 0 {
 		if receipt, err := c.Committer.Withdraw(c.ledgerCall(), c.balance.Period); err == nil {

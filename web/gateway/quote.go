@@ -25,7 +25,7 @@ func (c *call) quote() *refusal {
 	return nil
 }
 
-// readRequestBody buffers a body that is small, or that the price, the cache or a replay reads. Any other streams to the upstream.
+// readRequestBody buffers a body that is small, or that the price, the cache, a replay or a webhook call reads. Any other streams to the upstream.
 func (c *call) readRequestBody() *refusal {
 	length, limit := c.r.ContentLength, c.operation.MaxBody
 	priced := length != 0 && c.operation.ReadsRequestBody(c.r.Header)
@@ -39,7 +39,7 @@ func (c *call) readRequestBody() *refusal {
 	case length == 0:
 		c.isBuffered = true
 		return nil
-	case priced:
+	case priced, c.operation.Webhook != "":
 	case c.operation.Cache > 0 || c.r.Header["Idempotency-Key"] != nil:
 		buffered = min(limit, maxStoredBody)
 	case length < 0 || length > smallBody:

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/http"
 	"net/netip"
+	"time"
 
 	"farebox/billing/catalog"
 	"farebox/billing/ledger"
@@ -60,6 +61,10 @@ func (e Example) refusal(code string) *refusal {
 		return bodyTooLarge(operation.MaxBody)
 	case catalog.CodeRateLimited, catalog.CodeQuotaExceeded, catalog.CodeTooManyAddresses:
 		return overLimit(e.Limit)
+	case catalog.CodeTooManyTestSends:
+		r := refuse(code, e.Message)
+		r.RetryAfter = time.Hour
+		return r
 	case catalog.CodeUpstreamFailed:
 		return upstreamFailed(nil)
 	case catalog.CodeUpstreamTimeout:

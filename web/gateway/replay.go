@@ -122,6 +122,9 @@ func (c *call) replayAnswer(found ledger.FoundClaim) *refusal {
 		}
 	}
 	stored, err := decodeStored(found.Answer)
+	if err == nil {
+		err = c.unseal(&stored)
+	}
 	if err != nil {
 		return unavailable(err)
 	}
@@ -156,6 +159,7 @@ func (c *call) keepForReplay(stored storedAnswer, omitted string) {
 	if omitted != "" {
 		stored.header, stored.body = http.Header{noteOmitted: {omitted}}, nil
 	}
+	c.seal(&stored)
 	c.ticket.Keep(stored.encode(), c.upload.sum())
 }
 

@@ -18,6 +18,7 @@ const maxStoredBody = 1 << 20
 // These note facts about a stored answer. An upstream's own X-Farebox headers are never stored.
 const (
 	noteOmitted = "X-Farebox-Omitted"
+	noteSealed  = "X-Farebox-Sealed"
 	noteVariant = "X-Farebox-Variant"
 )
 

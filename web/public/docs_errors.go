@@ -85,6 +85,12 @@ func canRefuseWith(api *catalog.Catalog, code string) bool {
 		return anyOperation(api, func(o *catalog.Operation) bool { return o.Plans != nil })
 	case catalog.CodeIdempotencyRefunded:
 		return api.RefuseAfterRefund
+	case catalog.CodeWebhookInvalid, catalog.CodeTooManyWebhooks:
+		return anyOperation(api, func(o *catalog.Operation) bool { return o.Webhook == catalog.WebhookSubscribe })
+	case catalog.CodeWebhookNotFound:
+		return anyOperation(api, func(o *catalog.Operation) bool { return o.Webhook.NamesEndpoint() })
+	case catalog.CodeWebhookDisabled, catalog.CodeTooManyTestSends:
+		return anyOperation(api, func(o *catalog.Operation) bool { return o.Webhook == catalog.WebhookTest })
 	}
 	return true
 }

@@ -44,7 +44,7 @@ func termsOf(api *catalog.Catalog, operation *catalog.Operation) (terms []views.
 	if operation.Cache > 0 {
 		add("Cache", "The same call is free for "+describe.Duration(operation.Cache))
 	}
-	if operation.Answer == nil {
+	if !operation.IsBuiltIn() {
 		add("Time-out", describe.Duration(operation.Timeout))
 	}
 	return terms

@@ -39,7 +39,7 @@ func (p Pages) showDocs(c echo.Context) error {
 		HasCache:  anyOperation(api, func(o *catalog.Operation) bool { return o.Cache > 0 }),
 		Limits:    sharedLimits(api), Headers: example.headers(), Errors: example.errors(), RefusesAfterRefund: api.RefuseAfterRefund,
 		WaitHeader: api.Dialect.HeaderWith("error.retry_after"), ReplayHeader: api.Dialect.HeaderWith("request.replayed"),
-		CacheHeader: api.Dialect.HeaderWith("request.cache"),
+		CacheHeader: api.Dialect.HeaderWith("request.cache"), MCP: p.mcpDoc(api), Webhooks: webhooksDoc(api, p.Site.Clock()),
 	}
 	if len(api.Operations) > maxOperationsInFull {
 		shown.Index = new(searchOperations(api, "/docs", c.QueryParam(views.SearchParam)))

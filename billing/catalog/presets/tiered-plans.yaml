@@ -64,6 +64,7 @@ operations:
     match: ANY /v1/webhooks/{path...}
     cost: 10
     plans: *pro-and-above
+    parameters: [{name: path, example: other/call}]
 
   chart:
     summary: Birth chart

@@ -54,7 +54,7 @@ func (s *Service) SendAgain(ctx context.Context, actor accounts.Actor, account, 
 // wake has a sender look at the endpoint, for a delivery that somebody has asked for.
 func wake(tx *models.Tx, endpoint *models.Webhook, what string, perHour int) error {
 	if !endpoint.IsOn() {
-		return models.Errorf(models.Conflict, "The endpoint is switched off. Switch it on in the dashboard first.")
+		return ErrSwitchedOff
 	}
 	if err := accounts.RequireHourlyTurn(tx, endpoint.AccountID, what, perHour); err != nil {
 		return err

@@ -63,7 +63,7 @@ func differences(before, after models.Webhook) (changed []string) {
 			changed = append(changed, what)
 		}
 	}
-	note(before.URL != after.URL, "URL, which was at "+originOf(before.URL))
+	note(before.URL != after.URL, "URL, which was at "+OriginOf(before.URL))
 	note(before.Description != after.Description, "description")
 	note(!slices.Equal(before.Types, after.Types), "events")
 	note(before.IsOn() && !after.IsOn(), "switched off")

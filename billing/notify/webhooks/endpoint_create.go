@@ -73,7 +73,7 @@ func requireRoom(tx *models.Tx, account models.ID) error {
 	var count int64
 	err := ownedBy(tx.Model(&models.Webhook{}), account).Count(&count).Error
 	if err == nil && count >= MaxEndpoints {
-		err = models.Errorf(models.Conflict, "There can be at most %d webhook endpoints. Delete one first.", MaxEndpoints)
+		err = ErrTooMany
 	}
 	return err
 }

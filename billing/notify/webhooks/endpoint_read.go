@@ -16,6 +16,14 @@ func (s *Service) List(ctx context.Context, actor accounts.Actor, account models
 	return endpoints, err
 }
 
+// Page is List in pages.
+func (s *Service) Page(ctx context.Context, actor accounts.Actor, account models.ID, request models.PageRequest) (models.Page[models.Webhook], error) {
+	if err := s.Accounts.SeeWebhooks(ctx, actor, account); err != nil {
+		return models.Page[models.Webhook]{}, err
+	}
+	return models.PageByID(ownedBy(s.DB.Read(ctx), account), "id", request, func(w models.Webhook) models.ID { return w.ID })
+}
+
 // Get returns one.
 func (s *Service) Get(ctx context.Context, actor accounts.Actor, account, id models.ID) (models.Webhook, error) {
 	if err := s.Accounts.SeeWebhooks(ctx, actor, account); err != nil {

@@ -82,7 +82,7 @@ func (s *Service) mayPublish(tx *models.Tx, owner models.Account, kind string) e
 }
 
 func (n NewEvent) check(account models.ID) (models.Event, error) {
-	if n.Data == nil {
+	if n.Data == nil || string(n.Data) == "null" {
 		n.Data = json.RawMessage("{}")
 	}
 	var checks models.Checks

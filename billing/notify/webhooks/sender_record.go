@@ -97,11 +97,10 @@ func (s *sender) switchOff(tx *models.Tx, endpoint *models.Webhook, why models.D
 	}
 	if endpoint.AccountID.IsZero() { // the console's overview shows it too
 		tx.AfterCommit(func() {
-			s.logger.Warn("one of the operator's webhook endpoints is switched off", "endpoint", endpoint.ID, "at", originOf(endpoint.URL), "reason", why)
+			s.logger.Warn("one of the operator's webhook endpoints is switched off", "endpoint", endpoint.ID, "at", OriginOf(endpoint.URL), "reason", why)
 		})
 		return nil
 	}
-	// The event goes on to mail and to other endpoints, so it leaves out the path and query.
-	facts := models.EventFacts{WebhookID: endpoint.ID, URL: originOf(endpoint.URL), Reason: string(why)}
+	facts := models.EventFacts{WebhookID: endpoint.ID, URL: OriginOf(endpoint.URL), Reason: string(why)}
 	return tx.Publish(models.NewEvent(tx.Now, endpoint.AccountID, models.EventWebhookDisabled, "", facts))
 }

@@ -33,6 +33,12 @@ const (
 	Retention = 30 * 24 * time.Hour
 )
 
+// The conflicts that a caller may want to tell apart.
+var (
+	ErrTooMany     error = models.Errorf(models.Conflict, "There can be at most %d webhook endpoints. Delete one first.", MaxEndpoints)
+	ErrSwitchedOff error = models.Errorf(models.Conflict, "The endpoint is switched off. Switch it on first.")
+)
+
 // Service offers the use cases.
 type Service struct {
 	DB       *models.DB
@@ -69,12 +75,12 @@ func (s *Service) change(ctx context.Context, actor accounts.Actor, account, id 
 	return endpoint, err
 }
 
-// leaveTrail names only the URL's host, since its path or query is often a secret.
 func leaveTrail(tx *models.Tx, actor accounts.Actor, endpoint *models.Webhook, action, more string) error {
-	return accounts.LeaveTrail(tx, actor, endpoint.AccountID, "webhook."+action, endpoint.ID.String()+" at "+originOf(endpoint.URL)+more)
+	return accounts.LeaveTrail(tx, actor, endpoint.AccountID, "webhook."+action, endpoint.ID.String()+" at "+OriginOf(endpoint.URL)+more)
 }
 
-func originOf(address string) string {
+// OriginOf is what trails, logs and alerts say of an endpoint's URL, whose path or query is often a secret.
+func OriginOf(address string) string {
 	parsed, _ := url.Parse(address) // checked when it was stored
 	return parsed.Scheme + "://" + parsed.Host
 }

@@ -129,7 +129,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 
 	n.gateway = gateway.New(gateway.Config{
 		DB: d.DB, Catalogs: d.Catalogs, Keyring: d.Keyring, Committer: n.committer, Log: n.log, Logger: n.logger,
-		Ledger: d.Ledger, Usage: d.Usage, Limiter: n.shared.limiter, Cache: n.shared.cache, Observe: n.monitor.observeCall,
+		Ledger: d.Ledger, Usage: d.Usage, Webhooks: n.Webhooks, Limiter: n.shared.limiter, Cache: n.shared.cache, Observe: n.monitor.observeCall,
 		PublicURL: n.PublicURL.String(), Proxies: config.Proxies, APIHost: config.APIHost, Getenv: config.Getenv,
 		UpstreamOf: func(version *versions.Version) *url.URL { return n.builtIn.choose(version, config.Upstream) },
 	})

@@ -17,6 +17,7 @@ import (
 
 	"farebox/billing/accounts"
 	"farebox/billing/catalog"
+	"farebox/billing/notify/webhooks"
 	"farebox/cmd/internal/app"
 	"farebox/models/postgres/pgtest"
 )
@@ -64,7 +65,7 @@ func Start(t *testing.T, options Options) *Node {
 	}
 	config := app.NodeConfig{
 		Listener: Must(net.Listen("tcp", "127.0.0.1:0"))(t), AdminToken: AdminToken, SecretKey: SecretKey,
-		LogRetention: app.DefaultLogRetention, Getenv: func(string) (string, bool) { return "", false },
+		WebhookGuard: offlineGuard(), LogRetention: app.DefaultLogRetention, Getenv: func(string) (string, bool) { return "", false },
 	}
 	if options.Catalog != "" {
 		config.Catalog = &accounts.CatalogChange{Catalog: Must(catalog.Parse([]byte(options.Catalog)))(t), AtStart: true}
@@ -114,6 +115,9 @@ func (n *Node) Stop(patience time.Duration) {
 
 // OwnRoutes lists every route that is not an operation.
 func (n *Node) OwnRoutes() []string { return n.node.Handler.OwnRoutes() }
+
+// Webhooks is the node's use cases for endpoints.
+func (n *Node) Webhooks() *webhooks.Service { return n.node.Webhooks }
 
 // Audit fails the test if the books are off.
 func (n *Node) Audit() {

@@ -51,6 +51,7 @@ func TestEveryCallAgreesWithTheDescription(t *testing.T) {
 	d.call("POST /catalog/price", "", `{"route": "GET /v1/search"}`)
 	d.call("GET /catalog/versions/{number}", "1", "")
 	d.call("DELETE /promo-codes/{id}", d.call("POST /promo-codes", "", `{"credits": 5, "max_uses": 1, "expires_at": "2091-01-01T00:00:00Z"}`), "")
+	d.callWebhooks()
 	for _, path := range []string{"/accounts", "/catalog", "/catalog/versions", "/trail", "/promo-codes"} {
 		d.call("GET "+path, "", "")
 	}
@@ -61,6 +62,27 @@ func TestEveryCallAgreesWithTheDescription(t *testing.T) {
 		if isUnseen {
 			t.Errorf("%s is described, but was never seen", name)
 		}
+	}
+}
+
+// callWebhooks makes one attempt that finds no host and one that is answered, so that every field is seen.
+func (d describedAPI) callWebhooks() {
+	receiver := apptest.ServeUpstream(d.t, http.NotFoundHandler())
+	hook := d.call("POST /webhooks", "", `{"url": "https://nowhere.test", "events": ["report-ready"], "description": "All reports"}`)
+	event := d.call("POST /accounts/{id}/events", d.ID, `{"type": "report-ready", "data": {"report": 7}}`)
+	await := func(field string) {
+		apptest.Eventually(d.t, "an attempt has its "+field, func() bool {
+			return strings.Contains(d.Admin("GET /webhooks/"+hook+"/deliveries/"+event, "").Body, `"`+field+`":`)
+		})
+	}
+	await("error")
+	d.call("PATCH /webhooks/{id}", hook, fmt.Sprintf(`{"url": %q, "events": null}`, receiver))
+	d.call("POST /webhooks/{id}/deliveries/{event_id}/attempts", hook+" "+event, "")
+	await("answer")
+	d.call("GET /webhooks/{id}/deliveries/{event_id}", hook+" "+event, "")
+	d.call("POST /webhooks/{id}/secret", hook, `{"overlap_hours": 1}`)
+	for _, route := range []string{"POST /webhooks/{id}/test", "GET /webhooks", "GET /webhooks/{id}", "GET /webhooks/{id}/secret", "GET /webhooks/{id}/deliveries", "DELETE /webhooks/{id}"} {
+		d.call(route, hook, "")
 	}
 }
 
@@ -76,14 +98,15 @@ func (d describedAPI) seedPeopleAndPayments() {
 	}
 }
 
-// call returns the id in the answer, if it has one.
+// call returns the id in the answer, if it has one. A delivery's param is its endpoint, a space and its event.
 func (d describedAPI) call(route, param, body string) string {
 	t := d.t
 	t.Helper()
 	method, path, _ := strings.Cut(route, " ")
 	operation := d.document.Paths.Value(path).GetOperation(method)
 	d.unseen[route] = false
-	route = strings.NewReplacer("{id}", param, "{number}", param).Replace(route)
+	param, event, _ := strings.Cut(param, " ")
+	route = strings.NewReplacer("{id}", param, "{number}", param, "{event_id}", event).Replace(route)
 	if operation.RequestBody != nil {
 		schema := operation.RequestBody.Value.Content.Get("application/json").Schema
 		apptest.Check(t, schema.Value.VisitJSON(decodeAny(t, body)))

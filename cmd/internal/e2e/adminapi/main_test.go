@@ -17,6 +17,7 @@ const (
 plans:
   free: {default: true, credits: 100}
   pro: {credits: 1000, overage_price: "0.01", blocks: {credits: 50, price: 5, max: 4}}
+events: {report-ready: {}}
 operations:
   search: {match: "/{path...}", cost: 2}
 `
@@ -34,7 +35,7 @@ type rig struct {
 func start(t *testing.T) rig {
 	t.Helper()
 	t.Parallel()
-	node := apptest.Start(t, apptest.Options{Catalog: catalog, Clock: apptest.ClockAt("2090-03-10T12:00:00Z")})
+	node := apptest.Start(t, apptest.Options{Catalog: catalog, Clock: apptest.ClockAt("2090-03-10T12:00:00Z"), Configure: apptest.AllowLoopback})
 	customer := node.NewCustomer("")
 	return rig{Node: node, Customer: customer, account: "/accounts/" + customer.ID}
 }

@@ -124,6 +124,29 @@ func TestTieredPlansChargeEachRouteItsTier(t *testing.T) {
 	s.ask(customer.Key, "GET /v1/unlisted", "").Expect(t, http.StatusNotFound, "X-Credits-Used", "0")
 }
 
+func TestTieredPlansServeTheWebhookCallsThemselves(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, newShell(t), midMonth, "--preset", "tiered-plans", "--webhook-allow", "127.0.0.1")
+	pro, starter, receiver := s.NewCustomer("pro"), s.NewCustomer("starter"), newUpstream(t)
+	call := func(route, body string, status int) apptest.Answer {
+		t.Helper()
+		s.ask(starter.Key, route, body).Expect(t, http.StatusForbidden, "X-Credits-Used", "0")
+		return s.ask(pro.Key, route, body).Expect(t, status, "X-Credits-Used", "10", "X-Cache", "")
+	}
+	subscription := `{"url": "` + receiver.url + `", "events": ["report-ready", "transit-alert", "eclipse-alert", "dasha-change", "sign-ingress"]}`
+	id := apptest.Decode[struct{ ID string }](t, call("POST /v1/webhooks/subscribe", subscription, http.StatusCreated)).ID
+	apptest.Contains(t, call("GET /v1/webhooks", "", http.StatusOK).Body, id)
+	apptest.Contains(t, call("GET /v1/webhooks/"+id, "", http.StatusOK).Body, receiver.url)
+	call("POST /v1/webhooks/"+id+"/test", "", http.StatusAccepted)
+	s.Admin("POST /accounts/"+pro.ID+"/events", `{"type": "sign-ingress"}`).Expect(t, http.StatusCreated)
+	apptest.Eventually(t, "both are delivered", func() bool { return receiver.calls.Load() == 2 })
+	call("DELETE /v1/webhooks/"+id, "", http.StatusOK)
+	expectJSON(t, call("GET /v1/webhooks", "", http.StatusOK), `{"data": []}`)
+	expectJSON(t, s.ask(pro.Key, "GET /v1/webhooks/"+id, "").Expect(t, http.StatusNotFound, "X-Credits-Used", "0"), `{"error": {"code": "webhook_not_found", "message": "*"}}`)
+	apptest.Equal(t, "credits used, by the calls alone", s.Account(pro.ID).Credits.Used, 60)
+	s.expectForwarded(0)
+}
+
 // The time-out is read from the catalog, since trying it would take two minutes.
 func TestTieredPlansLetARectificationTake120Seconds(t *testing.T) {
 	t.Parallel()
