@@ -47,7 +47,7 @@ func TestTwoSchedulersMakeUpForDowntimeOnceWithNoRequest(t *testing.T) {
 	waitFor(t, node, "the month is open", "SELECT count(*) FROM books WHERE period = '2030-05-01'", 5)
 	waitFor(t, node, "use is rolled up", "SELECT coalesce(sum(credits), 0)::bigint FROM usage_rollups WHERE grain = 'hour' AND by_key", 10)
 	waitFor(t, node, "the log has partitions", "SELECT count(*) FROM pg_inherits WHERE inhparent = 'request_log'::regclass", 2)
-	waitFor(t, node, "every job has run", "SELECT count(DISTINCT args) FROM river_job WHERE state = 'completed'", 9)
+	waitFor(t, node, "every job has run", "SELECT count(DISTINCT args) FROM river_job WHERE state = 'completed'", 10)
 	ledgertest.Equal(t, "allowances of January and May", node.Int("SELECT count(*) FROM ledger_entries WHERE kind = 'grant'"), 10)
 	node.Audit()
 }
@@ -65,7 +65,7 @@ func TestHoldsAndGrantsExpireWhileSchedulersRun(t *testing.T) {
 	start(t, node)
 	start(t, node.Join(node.URL))
 	waitFor(t, node, "the grant expires", "SELECT count(*) FROM ledger_entries WHERE kind = 'expiry' AND credits = -7", 1)
-	waitFor(t, node, "every job has run", "SELECT count(DISTINCT args) FROM river_job WHERE state = 'completed'", 9)
+	waitFor(t, node, "every job has run", "SELECT count(DISTINCT args) FROM river_job WHERE state = 'completed'", 10)
 	ledgertest.Equal(t, "open holds", node.Int("SELECT count(*) FROM holds"), 1)
 	node.Exec("UPDATE holds SET expires_at = now()")
 	waitFor(t, node, "the hold expires", "SELECT count(*) FROM holds", 0)
