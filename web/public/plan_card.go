@@ -100,10 +100,16 @@ func planFeatures(api *catalog.Catalog, plan *catalog.Plan) (features []views.Fe
 }
 
 func closedOperations(api *catalog.Catalog, plan *catalog.Plan) string {
+	// A plan that has none of the webhook calls lacks one thing, not five.
+	hasWebhooks := anyOperation(api, func(o *catalog.Operation) bool { return o.Webhook != "" && o.Allows(plan) })
 	var names []string
 	for _, operation := range api.Operations {
-		if !operation.Allows(plan) {
-			names = append(names, operation.Name)
+		name := operation.Name
+		if operation.Webhook != "" && !hasWebhooks {
+			name = "webhooks"
+		}
+		if !operation.Allows(plan) && !slices.Contains(names, name) {
+			names = append(names, name)
 		}
 	}
 	if len(names) > maxNamedOperations {
