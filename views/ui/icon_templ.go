@@ -33,6 +33,7 @@ const (
 	IconPerson   Glyph = "M8 2.5a2.6 2.6 0 1 0 0 5.2 2.6 2.6 0 0 0 0-5.2ZM3 13.5c.4-2.2 2.2-3.4 5-3.4s4.6 1.2 5 3.4"
 	IconPlay     Glyph = "M4.5 2.75v10.5L13 8Z"
 	IconPlus     Glyph = "M8 3v10M3 8h10"
+	IconSend     Glyph = "M14 2 7 9M14 2 9.5 14 7 9 2 6.5Z"
 	IconSliders  Glyph = "M2.5 5h6M12 5h1.5M2.5 11H4M7.5 11h6M10.25 3.25v3.5M5.75 9.25v3.5"
 	IconTag      Glyph = "M2.25 2.25H8l5.75 5.75L8 13.75 2.25 8ZM5.25 5.25v.01"
 	IconSearch   Glyph = "M7 2.5a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9ZM10.5 10.5l3 3"
@@ -64,7 +65,7 @@ func Icon(glyph Glyph) templ.Component {
 		var templ_7745c5c3_Var2 string
 		templ_7745c5c3_Var2, templ_7745c5c3_Err = templruntime.NewAttributeExpression(string(glyph)).Resolve(ctx)
 		if templ_7745c5c3_Err != nil {
-			return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/ui/icon.templ`, Line: 35, Col: 81}
+			return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/ui/icon.templ`, Line: 36, Col: 81}
 		}
 		_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var2)
 		if templ_7745c5c3_Err != nil {

@@ -12,6 +12,7 @@ import (
 	"farebox/billing/overview"
 	"farebox/models"
 	"farebox/views/ui"
+	"farebox/web/endpoints"
 	"farebox/web/export"
 	"farebox/web/page"
 	"farebox/web/statement"
@@ -57,6 +58,7 @@ func (a Console) Mount(admin *echo.Group) *echo.Group {
 
 	form("/codes", a.listCodes, a.createCode)
 	admin.POST("/codes/:id/end", a.endCode)
+	endpoints.Pages{Site: a.Site, Webhooks: a.Webhooks, Path: "/admin/webhooks"}.Mount(admin, requireAdmin)
 	show("/trail", a.listTrail)
 	show("/trail.csv", export.NewDesk(a.Site.Logger).Serve(a.trailFile))
 
@@ -91,6 +93,15 @@ func (a Console) requireSecondStep(next echo.HandlerFunc) echo.HandlerFunc {
 			} else if needed {
 				return models.Errorf(models.Forbidden, "The console needs two-step sign-in. Turn it on under Settings, and come back.")
 			}
+		}
+		return next(c)
+	}
+}
+
+func requireAdmin(next echo.HandlerFunc) echo.HandlerFunc {
+	return func(c echo.Context) error {
+		if !page.Actor(c).IsAdmin() {
+			return models.Errorf(models.Forbidden, "Only an admin can do that.")
 		}
 		return next(c)
 	}

@@ -9,6 +9,7 @@ import (
 	"farebox/billing/accounts"
 	"farebox/billing/notify/webhooks"
 	"farebox/billing/payments"
+	"farebox/web/endpoints"
 	"farebox/web/export"
 	"farebox/web/gateway"
 	"farebox/web/page"
@@ -79,6 +80,7 @@ func (p Portal) mountAccountPages(dashboard *echo.Group) {
 	act("/topup/automatic", p.withStripe(p.changeAutoTopUp), accounts.Spend)
 	act("/topup/promo", p.redeem, accounts.Spend)
 
+	endpoints.Pages{Site: p.Site, Webhooks: p.Webhooks, Path: "/dashboard/webhooks"}.Mount(dashboard, p.require(accounts.ManageKeys), p.require(accounts.See))
 	form("/alerts", p.listAlerts, p.chooseAlerts, accounts.See)
 	act("/alerts/read", p.markAlertsRead, accounts.See)
 	act("/alerts/level", p.setLowBalance, accounts.Spend)

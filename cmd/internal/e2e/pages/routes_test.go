@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"farebox/billing/accounts"
+	"farebox/billing/notify/webhooks"
 	"farebox/billing/payments/fakestripe"
 	"farebox/cmd/internal/app"
 	"farebox/cmd/internal/apptest"
@@ -65,6 +66,9 @@ func routeTable() []routeRow {
 		{"GET /pricing", everyone(200)},
 		{"GET /docs", everyone(200)},
 		{"POST /stripe/webhook", everyone(400)},
+		// It takes no form and opens no stream, whoever asks.
+		{"POST /mcp", everyone(415)},
+		{"GET /mcp", everyone(405)},
 
 		{"GET /login", split(200, 303)},
 		{"POST /login", everyone(401)},
@@ -116,6 +120,19 @@ func routeTable() []routeRow {
 		{"POST /dashboard/topup", roles(303, 403, 403, 303)},
 		{"POST /dashboard/topup/automatic", roles(303, 403, 403, 303)},
 		{"POST /dashboard/topup/promo", roles(400, 403, 403, 400)},
+
+		{"GET /dashboard/alerts", members(200)},
+		{"POST /dashboard/alerts", members(303)},
+		{"POST /dashboard/alerts/read", members(303)},
+		{"POST /dashboard/alerts/level", roles(303, 403, 403, 303)},
+		{"GET /dashboard/webhooks", members(200)},
+		{"POST /dashboard/webhooks", roles(303, 303, 303, 403)},
+		{"GET /dashboard/webhooks/:id", members(200)},
+		{"POST /dashboard/webhooks/:id", roles(303, 303, 303, 403)},
+		{"GET /dashboard/webhooks/:id/delete", roles(200, 200, 200, 403)},
+		{"POST /dashboard/webhooks/:id/delete", roles(303, 303, 303, 403)},
+		{"GET /dashboard/webhooks/:id/events/:event", members(200)},
+		{"POST /dashboard/webhooks/:id/events/:event", roles(303, 303, 303, 403)},
 
 		{"GET /dashboard/team", members(200)},
 		{"POST /dashboard/team", signedIn(303)},
@@ -180,6 +197,14 @@ func routeTable() []routeRow {
 		{"GET /admin/trail.csv", staff(200)},
 		{"GET /admin/staff", staff(200)},
 		{"POST /admin/staff", adminsOnly(303)},
+		{"GET /admin/webhooks", staff(200)},
+		{"POST /admin/webhooks", adminsOnly(303)},
+		{"GET /admin/webhooks/:id", staff(200)},
+		{"POST /admin/webhooks/:id", adminsOnly(303)},
+		{"GET /admin/webhooks/:id/delete", adminsOnly(200)},
+		{"POST /admin/webhooks/:id/delete", adminsOnly(303)},
+		{"GET /admin/webhooks/:id/events/:event", staff(200)},
+		{"POST /admin/webhooks/:id/events/:event", adminsOnly(303)},
 		{"GET /admin/users", staff(200)},
 		{"POST /admin/users", adminsOnly(303)},
 		{"GET /admin/users/:id", staff(200)},
@@ -233,11 +258,12 @@ func TestEveryRouteAdmitsOnlyThoseWhoMayUseIt(t *testing.T) {
 // routeWalk has one of each kind of person, and an organization that is made afresh whenever one may have changed it.
 type routeWalk struct {
 	*apptest.Node
-	t      *testing.T
-	people [10]walker
-	ids    map[string]string
-	key    string
-	sent   int
+	t       *testing.T
+	people  [10]walker
+	ids     map[string]string
+	key     string
+	hookURL string
+	sent    int
 }
 
 type walker struct {
@@ -251,10 +277,11 @@ type walker struct {
 
 func newRouteWalk(t *testing.T) *routeWalk {
 	mail, idp, stripe := apptest.NewMailbox(t, "smtp"), newProvider(t), apptest.NewStripe(t, time.Now, fakestripe.Config{})
-	w := &routeWalk{t: t, Node: apptest.Start(t, apptest.Options{Catalog: teamCatalog, Configure: func(config *app.NodeConfig) {
+	w := &routeWalk{t: t, hookURL: newInbox(t).url, Node: apptest.Start(t, apptest.Options{Catalog: teamCatalog, Configure: func(config *app.NodeConfig) {
 		mail.Configure(config)
 		idp.configure(config)
 		stripe.Configure(config)
+		apptest.AllowLoopback(config)
 	}})}
 	admin := firstAdmin(t, w.Node)
 	for i, name := range []string{"visitor", "key", "owner", "manager", "developer", "billing", "outsider", "removed", "admin", "support"} {
@@ -300,13 +327,29 @@ func (w *routeWalk) reset() {
 	}
 }
 
+// addEndpoint gives the organization or the operator their only endpoint, with one delivery.
+func (w *routeWalk) addEndpoint(isOperators bool) {
+	t, owner := w.t, models.ID{}
+	if !isOperators {
+		owner, _ = models.ParseID(w.ids["accounts"])
+	}
+	apptest.Must(w.Data.DB.Pool.Exec(t.Context(), "DELETE FROM webhooks"))(t)
+	endpoint := apptest.Must(w.Webhooks().Create(t.Context(), app.Operator(), owner, webhooks.NewEndpoint{URL: w.hookURL, Description: "The owner's"}))(t)
+	delivery := apptest.Must(w.Webhooks().SendTest(t.Context(), app.Operator(), owner, endpoint.ID))(t)
+	w.ids["webhooks"], w.ids["events"] = endpoint.ID.String(), delivery.EventID.String()
+}
+
 func (w *routeWalk) check(method, pattern string, who, want int) {
 	t, person := w.t, w.people[who]
+	if strings.Contains(pattern, "/webhooks/") && (who == 0 || method == http.MethodPost) {
+		apptest.Must(w.Data.DB.Pool.Exec(t.Context(), "DELETE FROM throttles"))(t)
+		w.addEndpoint(strings.HasPrefix(pattern, "/admin"))
+	}
 	path := regexp.MustCompile(`\w+/:id`).ReplaceAllStringFunc(pattern, func(part string) string {
 		kind := strings.TrimSuffix(part, "/:id")
 		return kind + "/" + w.ids[kind]
 	})
-	path = strings.NewReplacer(":account", w.ids["accounts"], ":number", "1", ":token", strings.Repeat("0", 64), ":hash", "0", ":name", "farebox.css", "*", "v1/accounts").Replace(path)
+	path = strings.NewReplacer(":event", w.ids["events"], ":account", w.ids["accounts"], ":number", "1", ":token", strings.Repeat("0", 64), ":hash", "0", ":name", "farebox.css", "*", "v1/accounts").Replace(path)
 	w.sent++
 	form, headers := url.Values{}, []string{"Accept", "text/html", "Content-Type", "application/x-www-form-urlencoded"}
 	if method == http.MethodPost {
@@ -314,6 +357,9 @@ func (w *routeWalk) check(method, pattern string, who, want int) {
 			"password", newPassword, "current_password", "a guess", "role", "manager", "overlap", "1h", "intent", "begin", "answer", "accept",
 			"key", w.ids["keys"], "method", "GET", "target", "/v1/search", "credits", "7", "reason", "Goodwill", "personal", "on",
 			"plan", "pro", "now", "4900", "monthly", "4900", "amount", "10", "threshold", "1", "monthly_cap", "10")
+		if strings.Contains(path, "/webhooks") {
+			form = with(form, "url", w.hookURL, "intent", "secret")
+		}
 		if strings.HasPrefix(path, "/admin") {
 			form = with(form, w.consoleFields(pattern)...)
 		}
