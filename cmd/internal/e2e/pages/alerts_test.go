@@ -18,8 +18,9 @@ func TestEachMemberGetsTheAlertsThatTheyChose(t *testing.T) {
 	second := apptest.Start(t, apptest.Options{DatabaseURL: s.DatabaseURL, Clock: s.Clock, Configure: func(config *app.NodeConfig) { s.mail.Configure(config) }})
 	owner, developer := s.signUp("owner@example.com"), s.signUp("dev@example.com")
 	account := owner.found("<b>Acme</b> Labs")
-	owner.hire(developer, "dev@example.com", models.Developer)
+	owner.follow(owner.submit(teamPage, teamPage+"/invitations", "email", "dev@example.com", "role", string(models.Developer)))
 	s.mail.Take("dev@example.com", "invited")
+	developer.accept()
 	s.Patch(account, `{"plan": "pro", "allowance": 20}`)
 
 	developer.follow(developer.submit(alertsPage, alertsPage, "types", "allowance.used_80"))
@@ -36,7 +37,7 @@ func TestEachMemberGetsTheAlertsThatTheyChose(t *testing.T) {
 		s.mail.Take("owner@example.com", subject)
 	}
 	s.mail.Take("dev@example.com", "80% of the allowance")
-	apptest.Equal(t, "other mails", s.mail.Unread(s.Node), nil)
+	apptest.Equal(t, "other mails", s.mail.Unread(s.Node), []apptest.Mail{})
 
 	overview := textOf(developer.page("/dashboard"))
 	apptest.Contains(t, overview, "New alerts 80% of the allowance is used")
@@ -67,7 +68,7 @@ func TestAKeyAlertsOnceBeforeItExpires(t *testing.T) {
 	warnedAt("2031-06-03T10:00:00Z")
 	warnedAt("2031-06-09T10:00:00Z")
 	apptest.Contains(t, s.mail.Take(bobEmail, "about to expire").Text, "“Quarterly”")
-	apptest.Equal(t, "other mails", s.mail.Unread(s.Node), nil)
+	apptest.Equal(t, "other mails", s.mail.Unread(s.Node), []apptest.Mail{})
 }
 
 func TestAlertsInABrowser(t *testing.T) {
@@ -98,5 +99,5 @@ func TestAlertsInABrowser(t *testing.T) {
 	for _, subject := range []string{"80%", "used up", "balance is low", "was refused"} {
 		s.mail.Take(bobEmail, subject)
 	}
-	apptest.Equal(t, "other mails", s.mail.Unread(s.Node), nil)
+	apptest.Equal(t, "other mails", s.mail.Unread(s.Node), []apptest.Mail{})
 }
