@@ -4,14 +4,28 @@ GOLANGCI ?= bin/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 # The race detector needs cgo, and so a C compiler.
 RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >/dev/null && echo -race)
 
-.PHONY: build test lint generate bench bench-pages bench-console bench-tools
+# These spend their time in Chromium, in hashing passwords and in simulated months, and take several times as long under
+# the detector. `make test-race` runs it on them too.
+SLOW := farebox/cmd/internal/e2e/pages farebox/cmd/internal/e2e/payments
+
+.PHONY: build test test-race test-core test-slow lint generate bench bench-pages bench-console bench-tools
 
 build:
 	CGO_ENABLED=0 go build -o bin/farebox ./cmd/farebox
 
 test:
 	.ci/services
-	go test $(RACE) -timeout 20m ./...
+	$(MAKE) --no-print-directory -j2 -k test-core test-slow
+
+test-core:
+	go test $(RACE) -timeout 30m $(filter-out $(SLOW),$(shell go list ./...))
+
+test-slow:
+	go test -timeout 30m $(SLOW)
+
+test-race:
+	.ci/services
+	go test -race -timeout 2h ./...
 
 lint: $(GOLANGCI)
 	$(GOLANGCI) run ./...
