@@ -68,6 +68,36 @@ func TestEachUseCaseNeedsItsRight(t *testing.T) {
 	}
 }
 
+func TestOnlyAPlanThatMaySubscribeAddsEndpointsInTheDashboard(t *testing.T) {
+	for name, c := range map[string]struct {
+		catalog   string
+		isLimited bool
+	}{
+		"subscribe is for pro":      {catalog, true},
+		"another is for every plan": {catalog + "  open: {webhooks: subscribe, match: POST /open, cost: 0}\n", false},
+		"nothing subscribes":        {strings.Replace(catalog, "webhooks: subscribe, ", "", 1), false},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := startWith(t, apptest.Options{Catalog: c.catalog})
+			s, ctx, account := r.Webhooks(), t.Context(), id(r.ID)
+			owner, input := r.person(account, models.Owner, models.User{}), webhooks.NewEndpoint{URL: "https://nowhere.test/in", Types: []string{"other"}}
+			kept := apptest.Must(s.Create(ctx, owner, account, input))(t)
+
+			r.Admin("PATCH /accounts/"+r.ID, `{"plan": "basic"}`).Expect(t, http.StatusOK)
+			_, err := s.Create(ctx, owner, account, input)
+			if !c.isLimited {
+				apptest.Check(t, err)
+				return
+			}
+			apptest.Equal(t, "it is forbidden", models.HasCode(err, models.Forbidden), true)
+			apptest.Contains(t, models.Public(err).Message, "plan has no webhooks", ": pro.")
+			apptest.Equal(t, "endpoints", r.Count("SELECT count(*) FROM webhooks"), 1)
+			apptest.Check(t, errorOf(s.Create(ctx, app.Operator(), account, input)))
+			apptest.Check(t, s.Delete(ctx, owner, account, kept.ID))
+		})
+	}
+}
+
 func TestAClosedAccountKeepsNoEndpointAndTakesNoEvent(t *testing.T) {
 	r := start(t)
 	account := apptest.Decode[apptest.Account](t, r.Admin("POST /accounts", `{"name": "Initech", "kind": "organization"}`)).ID
