@@ -41,7 +41,7 @@ func TestABadWebhookCallOrEventIsExplainedAtItsLine(t *testing.T) {
 	} {
 		expectProblem(t, onePlan+"operations:\n  op: {cost: 0, "+fields+"}\n", 3, words)
 	}
-	for event, words := range map[string]string{"Key.Lost: {}": "Farebox's own", "a b: {}": "not safe", "a: {sumary: b}": "unknown key"} {
+	for event, words := range map[string]string{"Key.Lost: {}": "Farebox's own", "a b: {}": "not safe", "a: {title: b}": "unknown key"} {
 		expectProblem(t, onePlan+"events:\n  "+event+"\noperations: {a: {match: /a, cost: 1}}\n", 3, words)
 	}
 }

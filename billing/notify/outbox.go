@@ -24,7 +24,10 @@ WITH taken AS (
 SELECT events.* FROM taken JOIN events USING (account_id, id) ORDER BY id`
 
 // Outbox turns committed events into mails and deliveries. Every node runs it, and each event goes to one.
-type Outbox struct{ DB *models.DB }
+type Outbox struct {
+	DB       *models.DB
+	Webhooks *webhooks.Service
+}
 
 // Run returns when ctx ends.
 func (o Outbox) Run(ctx context.Context, logger *slog.Logger) {
@@ -44,7 +47,7 @@ func (o Outbox) drain(ctx context.Context) (err error) {
 			if err := accounts.MailAlerts(tx, events); err != nil {
 				return err
 			}
-			return webhooks.FanOut(tx, events)
+			return o.Webhooks.FanOut(tx, events)
 		})
 	}
 	return err

@@ -7,6 +7,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"farebox/billing/notify/webhooks"
+	"farebox/models"
 	"farebox/views"
 	"farebox/views/ui"
 	"farebox/web/page"
@@ -30,7 +31,11 @@ func (p Pages) drawList(c echo.Context, status int, refused ui.Refused) error {
 	if err != nil {
 		return err
 	}
-	return page.Render(c, status, views.Webhooks(p.Site.Frame(c), views.WebhooksPage{
-		WebhookPlace: p.place(c), Endpoints: endpoints, Choices: p.typeChoices(nil), FormID: rand.Text(), Refused: refused,
-	}))
+	shown := views.WebhooksPage{WebhookPlace: p.place(c), Endpoints: endpoints, Choices: p.typeChoices(nil), FormID: rand.Text(), Refused: refused}
+	if err := p.Webhooks.CheckPlan(c.Request().Context(), page.Actor(c), owner(c)); models.HasCode(err, models.Forbidden) {
+		shown.NotOnPlan = models.Public(err).Message
+	} else if err != nil {
+		return err
+	}
+	return page.Render(c, status, views.Webhooks(p.Site.Frame(c), shown))
 }

@@ -4,12 +4,9 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
-	"slices"
-	"strings"
 	"time"
 
 	"farebox/billing/accounts"
-	"farebox/billing/catalog"
 	"farebox/models"
 )
 
@@ -41,7 +38,7 @@ func (s *Service) Create(ctx context.Context, actor accounts.Actor, account mode
 				return first.Error
 			}
 		}
-		if err := s.requirePlan(tx, actor, account); err != nil {
+		if err := s.requirePlan(tx.DB, actor, account); err != nil {
 			return err
 		}
 		var checks models.Checks
@@ -73,37 +70,6 @@ func (n NewEndpoint) fingerprint() []byte {
 	}
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %q %q", n.Once, n.URL, n.Description, n.Types))
 	return sum[:]
-}
-
-// requirePlan holds a member to the plans that may call a subscribe operation. The gateway has done that for a key.
-func (s *Service) requirePlan(tx *models.Tx, actor accounts.Actor, account models.ID) error {
-	plans := plansThatSubscribe(s.Catalogs.Current().Catalog)
-	if plans == nil || actor.IsAdmin() || actor.KeyAccount == account {
-		return nil
-	}
-	var plan string // the book is locked, and up to date
-	if err := tx.Raw("SELECT plan FROM books WHERE account_id = ?", account).Scan(&plan).Error; err != nil || slices.Contains(plans, plan) {
-		return err
-	}
-	return models.Errorf(models.Forbidden, "The account's plan has no webhooks. To add an endpoint, change to one that has: %s.", strings.Join(plans, ", "))
-}
-
-// plansThatSubscribe is nil if the catalog does not limit them.
-func plansThatSubscribe(api *catalog.Catalog) (plans []string) {
-	for _, operation := range api.Operations {
-		if operation.Webhook != catalog.WebhookSubscribe {
-			continue
-		}
-		if operation.Plans == nil {
-			return nil
-		}
-		for _, plan := range operation.Plans {
-			if !slices.Contains(plans, plan) {
-				plans = append(plans, plan)
-			}
-		}
-	}
-	return plans
 }
 
 func requireRoom(tx *models.Tx, account models.ID) error {

@@ -11,16 +11,19 @@ import (
 
 const deleteBatch = 5000
 
-// FanOut makes a delivery of each event for each endpoint that is on and wants it.
-func FanOut(tx *models.Tx, events []models.Event) error {
+// FanOut makes a delivery of each event for each endpoint that is on and wants it, unless its account's plan has no webhooks.
+func (s *Service) FanOut(tx *models.Tx, events []models.Event) error {
 	owners := make([]models.ID, len(events))
 	for i, event := range events {
 		owners[i] = event.AccountID
 	}
 	var endpoints []models.Webhook
-	err := forUpdate(tx).Select("id", "account_id", "types").Order("id").
-		Where("disabled_at IS NULL AND (account_id IS NULL OR account_id = ANY(?::uuid[]))", models.IDArray(owners)).Find(&endpoints).Error
-	if err != nil {
+	query := forUpdate(tx).Select("id", "account_id", "types").Order("id").
+		Where("disabled_at IS NULL AND (account_id IS NULL OR account_id = ANY(?::uuid[]))", models.IDArray(owners))
+	if plans := plansThatSubscribe(s.Catalogs.Current().Catalog); plans != nil {
+		query = query.Where("(account_id IS NULL OR (SELECT plan FROM books WHERE books.account_id = webhooks.account_id) IN ?)", plans)
+	}
+	if err := query.Find(&endpoints).Error; err != nil {
 		return err
 	}
 	var rows models.Columns

@@ -121,7 +121,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	watching, n.stopWatching = context.WithCancel(context.WithoutCancel(ctx))
 	n.watchers.Go(func() { d.Catalogs.Watch(watching, n.logger) })
 	n.watchers.Go(func() { d.Keyring.Watch(watching, n.logger) })
-	n.watchers.Go(func() { notify.Outbox{DB: d.DB}.Run(watching, n.logger) })
+	n.watchers.Go(func() { notify.Outbox{DB: d.DB, Webhooks: n.Webhooks}.Run(watching, n.logger) })
 	n.watchers.Go(func() { n.Webhooks.Send(watching, n.logger) })
 	n.monitor = d.startMonitor(config.MetricsListener, n.shared)
 	n.committer = d.Ledger.StartObservedCommitter(n.logger, n.monitor.observeCommit)

@@ -40,7 +40,7 @@ func TestEachMemberGetsTheAlertsThatTheyChose(t *testing.T) {
 	apptest.Equal(t, "other mails", s.mail.Unread(s.Node), []apptest.Mail{})
 
 	overview := textOf(developer.page("/dashboard"))
-	apptest.Contains(t, overview, "New alerts 80% of the allowance is used")
+	apptest.Contains(t, overview, "New alerts View all 80% of the allowance is used")
 	lacks(t, overview, "Overage has begun")
 	apptest.Contains(t, textOf(developer.page(alertsPage)), "Overage has begun (unread)", "It is at 16 of 20 credits.")
 	lacks(t, developer.follow(developer.submit("/dashboard", alertsPage+"/read")), "New alerts")

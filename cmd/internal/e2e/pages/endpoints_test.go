@@ -129,3 +129,13 @@ func TestTheOperatorsEndpointHearsEveryAccountAndIsOnNoDashboard(t *testing.T) {
 	admin.send(webhooksPage, "url", box.url, "account", "").Expect(t, http.StatusNotFound)
 	apptest.Equal(t, "endpoints", node.Count("SELECT count(*) FROM webhooks"), 1)
 }
+
+func TestAPlanWithoutWebhooksIsOfferedNoForm(t *testing.T) {
+	t.Parallel()
+	node := apptest.Start(t, apptest.Options{Catalog: teamCatalog + "  subscribe: {webhooks: subscribe, match: POST /v1/hooks, cost: 1, plans: [pro]}\n"})
+	user := firstAdmin(t, node)
+	apptest.Contains(t, textOf(user.page(webhooksPage)), "plan has no webhooks")
+	lacks(t, user.page(webhooksPage), "Add endpoint")
+	node.Patch(user.accountID(), `{"plan": "pro"}`)
+	apptest.Contains(t, user.page(webhooksPage), "Add endpoint")
+}

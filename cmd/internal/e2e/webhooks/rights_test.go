@@ -68,7 +68,7 @@ func TestEachUseCaseNeedsItsRight(t *testing.T) {
 	}
 }
 
-func TestOnlyAPlanThatMaySubscribeAddsEndpointsInTheDashboard(t *testing.T) {
+func TestOnlyAPlanThatMaySubscribeAddsEndpointsAndGetsEvents(t *testing.T) {
 	for name, c := range map[string]struct {
 		catalog   string
 		isLimited bool
@@ -84,6 +84,10 @@ func TestOnlyAPlanThatMaySubscribeAddsEndpointsInTheDashboard(t *testing.T) {
 			kept := apptest.Must(s.Create(ctx, owner, account, input))(t)
 
 			r.Admin("PATCH /accounts/"+r.ID, `{"plan": "basic"}`).Expect(t, http.StatusOK)
+			publish(t, r.Client, r.ID, "other")
+			r.awaitOutbox()
+			apptest.Equal(t, "the event is sent", r.Count("SELECT count(*) FROM deliveries") == 1, !c.isLimited)
+			apptest.Equal(t, "the page is told", models.HasCode(s.CheckPlan(ctx, owner, account), models.Forbidden), c.isLimited)
 			_, err := s.Create(ctx, owner, account, input)
 			if !c.isLimited {
 				apptest.Check(t, err)
