@@ -69,7 +69,7 @@ func TestThePublicFormsWorkWithAndWithoutScript(t *testing.T) {
 				b.submit(200, "q", "post CALENDAR")
 			}
 			apptest.Equal(t, "operations found", b.countShown("[data-words]"), 2)
-			apptest.Contains(t, b.text("main"), "2 of 17 operations", "1,650,000")
+			apptest.Contains(t, b.text("main"), "2 of 22 operations", "1,650,000")
 
 			b.click(200, `a[href="/docs#operation-transit-calendar"]`)
 			b.do(chromedp.Click(chromedp.CSS("#operation-transit-calendar label:has([value=javascript])")))
