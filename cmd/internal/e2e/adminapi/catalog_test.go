@@ -51,7 +51,7 @@ func TestACatalogIsAppliedOnlyOverTheVersionThatItNames(t *testing.T) {
 	expectProblem(t, put(dearer, ""), http.StatusBadRequest, "invalid", "base_version")
 	mistaken := put(strings.Replace(catalog, "cost: 2", "cots: 2", 1), `, "base_version": 1`)
 	expectProblem(t, mistaken, http.StatusBadRequest, "invalid", "source", "source")
-	apptest.Contains(t, mistaken.Body, "line 6: unknown key", "has no cost")
+	apptest.Contains(t, mistaken.Body, "line 7: unknown key", "has no cost")
 
 	tried := r.Admin("POST /catalog/price", fmt.Sprintf(`{"source": %q, "route": "GET /v1/search"}`, dearer))
 	expectMembers(t, apptest.Decode[object](t, tried), `{"operation": "search", "hold": 3, "cost": 3, "problem": null}`)
