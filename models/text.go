@@ -6,7 +6,7 @@ import "strings"
 func Storable(text string, limit int) string {
 	text = strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "\uFFFD")
 	if len(text) > limit {
-		return strings.ToValidUTF8(text[:limit], "")
+		return strings.Clone(strings.ToValidUTF8(text[:limit], "")) // so that the rest can be freed
 	}
 	return text
 }

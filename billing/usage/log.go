@@ -13,8 +13,8 @@ import (
 const (
 	flushInterval = 250 * time.Millisecond
 	flushTimeout  = 10 * time.Second
-	// maxBacklog is how many rows may wait. Past it the gateway refuses calls rather than lose their rows.
-	maxBacklog = 50_000
+	// MaxBacklog is how many rows may wait. Past it the gateway refuses calls rather than lose their rows.
+	MaxBacklog = 50_000
 
 	maxPathBytes      = 1024
 	maxUserAgentBytes = 256
@@ -46,7 +46,10 @@ func (s *Service) StartLog(logger *slog.Logger) *Log {
 }
 
 // IsFull reports whether new calls must be refused until the log has caught up.
-func (l *Log) IsFull() bool { return l.backlog.Load() >= maxBacklog }
+func (l *Log) IsFull() bool { return l.Room() <= 0 }
+
+// Room is how many more rows may wait.
+func (l *Log) Room() int64 { return MaxBacklog - l.backlog.Load() }
 
 // Record queues a row. Whatever the caller sent is cut and cleaned, so no row can fail its neighbours.
 func (l *Log) Record(row models.Request) {
