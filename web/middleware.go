@@ -10,6 +10,7 @@ import (
 	"github.com/labstack/echo/v4/middleware"
 
 	"farebox/models"
+	"farebox/web/conns"
 )
 
 // ownTimeout bounds a request to one of Farebox's own routes, from its body to its answer.
@@ -35,6 +36,7 @@ func bound(next echo.HandlerFunc) echo.HandlerFunc {
 		ctx, cancel := context.WithDeadline(c.Request().Context(), deadline)
 		defer cancel()
 		request := c.Request()
+		conns.WeighBody(request)
 		c.SetRequest(request.WithContext(ctx))
 		err := next(c)
 		if err != nil { // rendered here, while the context is alive

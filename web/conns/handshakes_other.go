@@ -1,0 +1,8 @@
+//go:build !linux
+
+package conns
+
+import "net"
+
+// holdOffHandshakes needs Linux's socket filters.
+func holdOffHandshakes(*net.TCPListener) {}

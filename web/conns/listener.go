@@ -1,0 +1,141 @@
+// Package conns keeps a node's connections. It bounds how many are open and what they make the server
+// buffer, by closing those that have kept it waiting longest, and it winds them down without dropping a call.
+package conns
+
+import (
+	"context"
+	"errors"
+	"net"
+	"net/http"
+	"os"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+const (
+	// minStall is how long a connection must have kept the node waiting before a new one may take its place.
+	minStall = 250 * time.Millisecond
+	// pause is how often the connections are looked over while something waits for them.
+	pause = 10 * time.Millisecond
+)
+
+// Listener is a TCP listener for one http.Server.
+type Listener struct {
+	tcp   *net.TCPListener
+	most  int
+	epoch time.Time
+
+	mu   sync.Mutex
+	open map[*conn]struct{}
+	// heavy are the connections that have drawn on sharedBytes, and drawn is their sum.
+	heavy map[*conn]struct{}
+	drawn int
+
+	isStopping atomic.Bool
+	// closeBy is set once no new connection is wanted, and closed is closed once none is taken.
+	closeBy   atomic.Pointer[time.Time]
+	closed    chan struct{}
+	closeOnce func() error
+}
+
+// New returns a Listener that keeps at most that many connections open.
+func New(tcp *net.TCPListener, most int) *Listener {
+	l := &Listener{tcp: tcp, most: most, epoch: time.Now(), open: map[*conn]struct{}{}, heavy: map[*conn]struct{}{}, closed: make(chan struct{})}
+	l.closeOnce = sync.OnceValue(func() error {
+		defer close(l.closed)
+		return tcp.Close()
+	})
+	return l
+}
+
+type connKey struct{}
+
+// Attach makes the server report to the listener. It comes before the server serves.
+func (l *Listener) Attach(server *http.Server) {
+	server.ConnContext = func(ctx context.Context, c net.Conn) context.Context { return context.WithValue(ctx, connKey{}, c) }
+	server.ConnState = func(c net.Conn, state http.ConnState) { c.(*conn).enter(state) }
+	handler := server.Handler
+	server.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if l.isStopping.Load() {
+			w.Header().Set("Connection", "close")
+		}
+		handler.ServeHTTP(w, r)
+	})
+}
+
+// Accept implements net.Listener. While it waits for a place, later connections wait in the system's queue.
+func (l *Listener) Accept() (net.Conn, error) {
+	tcp, err := l.next()
+	if err != nil {
+		return nil, err
+	}
+	c := &conn{Conn: tcp, listener: l}
+	for !l.place(c) {
+		select {
+		case <-time.After(pause):
+		case <-l.closed:
+			return nil, errors.Join(http.ErrServerClosed, tcp.Close())
+		}
+	}
+	return c, nil
+}
+
+// next takes the next connection. After a stop has begun, it goes on until the system's queue is empty.
+func (l *Listener) next() (*net.TCPConn, error) {
+	for {
+		closeBy := l.closeBy.Load()
+		if closeBy != nil {
+			_ = l.tcp.SetDeadline(time.Now().Add(min(quiet, time.Until(*closeBy)))) // the accept reports a closed listener
+		}
+		tcp, err := l.tcp.AcceptTCP()
+		if !errors.Is(err, os.ErrDeadlineExceeded) {
+			return tcp, err
+		}
+		if closeBy != nil {
+			return nil, http.ErrServerClosed // on which the server closes its listener
+		}
+	}
+}
+
+func (l *Listener) place(c *conn) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if len(l.open) >= l.most {
+		stalled := longestStalled(l.open, l.now()-minStall)
+		if stalled == nil {
+			return false
+		}
+		_ = l.drop(stalled) // its own goroutine sees the error
+	}
+	l.open[c] = struct{}{}
+	return true
+}
+
+// longestStalled is nil unless one of the connections has been waiting for its caller since before then.
+func longestStalled(among map[*conn]struct{}, before time.Duration) (found *conn) {
+	for c := range among {
+		for _, since := range [...]int64{c.readingSince.Load(), c.writingSince.Load()} {
+			if since != 0 && time.Duration(since) < before {
+				found, before = c, time.Duration(since)
+			}
+		}
+	}
+	return found
+}
+
+// drop needs the lock.
+func (l *Listener) drop(c *conn) error {
+	delete(l.open, c)
+	l.giveBack(c)
+	return c.Conn.Close()
+}
+
+// now is never 0.
+func (l *Listener) now() time.Duration { return time.Since(l.epoch) + 1 }
+
+// Close implements net.Listener. It leaves the connections open.
+func (l *Listener) Close() error { return l.closeOnce() }
+
+// Addr implements net.Listener.
+func (l *Listener) Addr() net.Addr { return l.tcp.Addr() }
