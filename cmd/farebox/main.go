@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strconv"
 	"strings"
 	"syscall"
 
@@ -14,6 +15,7 @@ import (
 
 	"farebox/billing/accounts/sheet"
 	"farebox/billing/catalog"
+	"farebox/web/gateway"
 )
 
 type commands struct {
@@ -54,7 +56,7 @@ func main() {
 
 func newParser() *kong.Kong {
 	return kong.Must(new(commands), kong.Name("farebox"), kong.DefaultEnvars("FAREBOX"),
-		kong.Vars{"presets": strings.Join(catalog.PresetNames(), ", "), "import_limits": sheet.Limits},
+		kong.Vars{"presets": strings.Join(catalog.PresetNames(), ", "), "import_limits": sheet.Limits, "max_calls": strconv.Itoa(gateway.DefaultMaxCalls)},
 		kong.Description("Farebox turns an HTTP API into a paid product."), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
 }
 

@@ -33,6 +33,8 @@ type serveCommand struct {
 
 	MetricsListen    string        `placeholder:"ADDRESS" help:"Serve Prometheus metrics at /metrics on this address, such as 127.0.0.1:9464. Off by default."`
 	LogRetentionDays uint16        `default:"366" placeholder:"DAYS" help:"How long the request log is kept (${default})."`
+	MaxCalls         uint16        `default:"${max_calls}" placeholder:"COUNT" help:"How many calls may run at once (${default}). Further ones get a 503."`
+	ShutdownDelay    time.Duration `default:"0s" placeholder:"DURATION" help:"How long to go on serving after SIGTERM while /readyz fails, for a balancer to notice (${default})."`
 	ShutdownTimeout  time.Duration `default:"140s" placeholder:"DURATION" help:"How long calls in flight may take to finish after SIGTERM (${default})."`
 	LogLevel         slog.Level    `default:"info" placeholder:"LEVEL" help:"debug, which logs every call, info, warn or error (${default})."`
 	LogFormat        string        `default:"text" enum:"text,json" placeholder:"FORMAT" help:"text or json (${default})."`
@@ -54,11 +56,15 @@ Secrets are read from the environment alone:
 // adviceAdminTokenLength is what makes guessing a random token hopeless.
 const adviceAdminTokenLength = 24
 
+// stopLinger is longer than the manual lets nginx keep an idle connection.
+const stopLinger = 3 * time.Second
+
 func (s *serveCommand) nodeConfig() (config app.NodeConfig, err error) {
 	config = app.NodeConfig{
 		AdminToken: strings.TrimSpace(os.Getenv("FAREBOX_ADMIN_TOKEN")), SecretKey: os.Getenv("FAREBOX_SECRET_KEY"),
 		LogRetention: time.Duration(s.LogRetentionDays) * 24 * time.Hour, Getenv: os.LookupEnv,
 		RedisURL: s.RedisURL, CacheSize: int64(s.CacheSize) << 20,
+		MaxCalls: int(s.MaxCalls), StopDelay: s.ShutdownDelay, StopLinger: stopLinger,
 	}
 	if s.LogRetentionDays == 0 {
 		return config, errors.New("--log-retention-days must be at least 1")
@@ -71,8 +77,14 @@ func (s *serveCommand) nodeConfig() (config app.NodeConfig, err error) {
 			return config, fmt.Errorf("--redis-url: %w", err)
 		}
 	}
+	if s.MaxCalls == 0 {
+		return config, errors.New("--max-calls must be at least 1")
+	}
 	if s.ShutdownTimeout < 0 {
 		return config, errors.New("--shutdown-timeout cannot be negative")
+	}
+	if s.ShutdownDelay < 0 || s.ShutdownDelay > s.ShutdownTimeout {
+		return config, errors.New("--shutdown-delay must be from 0 to --shutdown-timeout, of which it is a part")
 	}
 	if config.Upstream, err = parseUpstream(s.Upstream); err != nil {
 		return config, err

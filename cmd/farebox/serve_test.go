@@ -35,6 +35,8 @@ func TestABadStartSaysWhy(t *testing.T) {
 		{"", "--trusted-proxies=nonsense", 1, "--trusted-proxies"},
 		{"", "--log-retention-days=0", 1, "at least 1"},
 		{"", "--shutdown-timeout=-1s", 1, "cannot be negative"},
+		{"", "--shutdown-delay=1h", 1, "from 0 to --shutdown-timeout"},
+		{"", "--max-calls=0", 1, "at least 1"},
 		{"FAREBOX_LOG_FORMAT=xml", "", 2, "--log-format"},
 		{"", "--colour", 2, "unknown flag --colour"},
 	} {

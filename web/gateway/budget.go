@@ -8,38 +8,46 @@ import (
 	"farebox/models"
 )
 
+const poolBytes, spareReserves = 24 << 20, 2
+
 var errNoMemory = errors.New("no memory is free for a large body")
 
 // budgets are drawn in this order, so calls that wait for them cannot deadlock.
-type budgets struct{ messages, requests, stored, answers, decoded, fetched *budget }
+type budgets struct{ messages, requests, stored, answers, decoded, fetched, windows *budget }
 
 func newBudgets() budgets {
-	return budgets{
-		requests: newBudget(16<<20, 2), stored: newBudget(16<<20, 2), answers: newBudget(32<<20, 3), decoded: newBudget(8<<20, 1),
-		messages: newBudget(16<<20, 2), fetched: newBudget(16<<20, 2),
-	}
+	m := newMemory(poolBytes, spareReserves)
+	return budgets{m.newBudget(), m.newBudget(), m.newBudget(), m.newBudget(), m.newBudget(), m.newBudget(), m.newBudget()}
 }
 
-// budget bounds the memory of all the large bodies of one kind. They draw on a pool as they grow,
-// and an account may have a quarter of it, so slow callers hold up only themselves. A body that
-// the pool has no room for can wait for a reserve, on which it grows to its limit without waiting again.
-type budget struct {
-	pool     int64
-	reserves int
-	small    sync.Pool
+// memory bounds all of a node's large bodies. They draw on one pool as they grow,
+// and an account may have a quarter of it, so slow callers hold up only themselves.
+type memory struct {
+	pool int64
 
 	mu        sync.Mutex
 	drawn     int64
 	byAccount map[models.ID]int64
-	// reserved are the accounts that have a reserve, one each.
-	reserved map[models.ID]bool
+	spares    int
 	// freed is closed when memory comes back, and is nil unless someone waits for that.
 	freed chan struct{}
 }
 
-func newBudget(pool int64, reserves int) *budget {
-	return &budget{pool: pool, reserves: reserves, byAccount: make(map[models.ID]int64), reserved: make(map[models.ID]bool)}
+func newMemory(pool int64, spares int) *memory {
+	return &memory{pool: pool, spares: spares, byAccount: make(map[models.ID]int64)}
 }
+
+// budget is the memory of one kind of body. One that the pool has no room for can wait for a reserve, on which
+// it grows to its limit without waiting again. Each kind has one reserve of its own, so it never depends on
+// another kind. The spare ones are for the next account, so that one never depends on the first.
+type budget struct {
+	*memory
+	small sync.Pool
+	// reserved are the accounts that have a reserve, one each.
+	reserved map[models.ID]bool
+}
+
+func (m *memory) newBudget() *budget { return &budget{memory: m, reserved: make(map[models.ID]bool)} }
 
 // patience says how long to wait for memory. With a nil one, nothing waits or takes a reserve.
 type patience func() (context.Context, context.CancelFunc)
@@ -70,11 +78,14 @@ func (m *budget) tryDraw(b *buffer, bytes int64, mayReserve bool) <-chan struct{
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	switch more := bytes - b.drawn; {
-	case b.reserved:
+	case b.reserved, more <= 0:
 	case m.drawn+more <= m.pool && m.byAccount[b.account]+more <= m.pool/4:
 		m.drawn, m.byAccount[b.account], b.drawn = m.drawn+more, m.byAccount[b.account]+more, bytes
-	case mayReserve && len(m.reserved) < m.reserves && !m.reserved[b.account]:
+	case mayReserve && (len(m.reserved) == 0 || m.spares > 0) && !m.reserved[b.account]:
 		m.giveBack(b)
+		if len(m.reserved) > 0 {
+			m.spares--
+		}
 		m.reserved[b.account], b.reserved = true, true
 	default:
 		if m.freed == nil {
@@ -97,7 +108,9 @@ func (m *budget) giveBack(b *buffer) {
 		delete(m.byAccount, b.account)
 	}
 	if b.reserved {
-		delete(m.reserved, b.account)
+		if delete(m.reserved, b.account); len(m.reserved) > 0 {
+			m.spares++
+		}
 	}
 	b.drawn, b.reserved = 0, false
 	if m.freed != nil {

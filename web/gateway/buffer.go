@@ -82,6 +82,12 @@ func (b *buffer) bytes() []byte {
 	return b.data
 }
 
+// empty gives the buffer's memory back, and leaves it fit for use.
+func (b *buffer) empty() {
+	b.data = nil
+	b.budget.release(b)
+}
+
 // lend keeps the bytes from being used again, since the transport may read them after the call has ended.
 func (b *buffer) lend() { b.lent = true }
 

@@ -13,7 +13,7 @@ import (
 const testLimit = 4 * smallBody
 
 func TestABufferTakesABodyUpToItsLimitAndGivesItsMemoryBack(t *testing.T) {
-	memory := newBudget(4*(testLimit+1), 0)
+	memory := newMemory(4*(testLimit+1), 0).newBudget()
 	for _, size := range []int{0, 1, smallBody, smallBody + 1, testLimit, testLimit + 1, 2 * testLimit} {
 		for _, length := range []int64{-1, int64(size)} {
 			body := strings.NewReader(strings.Repeat("x", size))
@@ -31,7 +31,7 @@ func TestABufferTakesABodyUpToItsLimitAndGivesItsMemoryBack(t *testing.T) {
 }
 
 func TestAnAccountHasItsShareAndOneReserveAndThenWaits(t *testing.T) {
-	memory := newBudget(4*(testLimit+1), 2)
+	memory := newMemory(4*(testLimit+1), 1).newBudget()
 	fill := func(ctx context.Context, account byte, size int) (*buffer, error) {
 		b := memory.newBuffer(models.ID{account})
 		_, err := b.fill(strings.NewReader(strings.Repeat("x", size)), int64(size), testLimit,

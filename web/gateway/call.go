@@ -20,6 +20,7 @@ func (c *call) run() *refusal {
 		(*call).match,
 		(*call).limitAddress,
 		(*call).findKey,
+		(*call).enter,
 		(*call).checkAccess,
 		(*call).limitKey,
 		(*call).quote,
@@ -47,6 +48,7 @@ func (c *call) finish() {
 	c.requestBody.free()
 	c.storedRoom.free()
 	c.answerBody.free()
+	c.leave()
 }
 
 // call is one request on its way through the stages, each of which fills in its part.
@@ -73,6 +75,9 @@ type call struct {
 	lentKey *models.Key
 	// credential is nil if the key is not known, and on a public operation if it does not work.
 	credential *accounts.Credential
+
+	seatOf                models.ID
+	isSeated, hasLogShare bool
 
 	// shortLimits and monthlyLimits are the key's. States are those of the short limits asked so far.
 	shortLimits, monthlyLimits []catalog.Limit

@@ -2,7 +2,6 @@ package gateway
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -45,18 +44,23 @@ func encodingsOf(header http.Header) (encodings []string) {
 type decoder struct {
 	io.Reader
 	layers []io.ReadCloser
+	// window stands for their memory, and may be nil.
+	window *buffer
 }
 
 func decode(body io.Reader, encodings []string) (*decoder, error) {
 	if len(encodings) > maxEncodings {
-		return nil, errors.New("the answer is encoded more than three times")
+		return nil, errors.New("it is encoded more than three times")
+	}
+	if at := slices.IndexFunc(encodings, hasLargeWindow); at >= 0 && slices.ContainsFunc(encodings[at+1:], hasLargeWindow) {
+		return nil, errors.New("it is encoded more than once with br or zstd")
 	}
 	d := &decoder{Reader: body}
 	for _, coding := range slices.Backward(encodings) {
 		layer, err := undo(coding, d.Reader)
 		if err != nil {
 			d.Close()
-			return nil, fmt.Errorf("the answer cannot be decoded: %w", err)
+			return nil, err
 		}
 		d.Reader, d.layers = layer, append(d.layers, layer)
 	}
@@ -68,6 +72,7 @@ func (d *decoder) Close() {
 	for _, layer := range d.layers {
 		_ = layer.Close()
 	}
+	d.window.free()
 }
 
 func undo(coding string, body io.Reader) (io.ReadCloser, error) {
@@ -92,20 +97,4 @@ func undo(coding string, body io.Reader) (io.ReadCloser, error) {
 	default:
 		return nil, fmt.Errorf("its Content-Encoding, %.20q, is not known", coding)
 	}
-}
-
-func decodeInto(decoded *buffer, body []byte, encodings []string, wait patience) error {
-	plain, err := decode(bytes.NewReader(body), encodings)
-	if err != nil {
-		return err
-	}
-	defer plain.Close()
-	complete, err := decoded.fill(plain, -1, maxPricedAnswer, wait)
-	if err != nil {
-		return fmt.Errorf("the answer cannot be decoded: %w", err)
-	}
-	if !complete {
-		return errAnswerTooLarge
-	}
-	return nil
 }

@@ -73,7 +73,7 @@ func (l *eventLog) write(part []byte) {
 
 func (l *eventLog) endLine() {
 	line := l.line
-	l.line = l.line[:0]
+	l.line = reuse(line)
 	if !l.pastBOM {
 		line, l.pastBOM = bytes.TrimPrefix(line, []byte("\uFEFF")), true
 	}
@@ -87,7 +87,11 @@ func (l *eventLog) endLine() {
 	case "event":
 		l.name = string(value[:min(len(value), maxNameBytes)])
 	case "data":
-		l.data = append(append(l.data, value...), '\n')
+		if len(l.data) == 0 && l.line == nil { // a large line, which is not used again
+			l.data = append(value, '\n')
+		} else {
+			l.data = append(append(l.data, value...), '\n')
+		}
 	case "id":
 		if bytes.IndexByte(value, 0) < 0 {
 			l.id = string(value[:min(len(value), maxNameBytes)])
@@ -97,7 +101,7 @@ func (l *eventLog) endLine() {
 
 func (l *eventLog) dispatch() {
 	name, data := l.name, l.data
-	l.name, l.data = "", l.data[:0]
+	l.name, l.data = "", reuse(data)
 	if len(data) == 0 {
 		return
 	}
@@ -105,6 +109,19 @@ func (l *eventLog) dispatch() {
 		name = "message"
 	}
 	l.keep(catalog.Event{Type: name, ID: l.id, Data: string(bytes.TrimSuffix(data, []byte("\n")))})
+}
+
+// reuse lets go of the memory that one large event took.
+func reuse(used []byte) []byte {
+	if cap(used) > smallBody {
+		return nil
+	}
+	return used[:0]
+}
+
+// excess is the memory that large events take, beyond what any stream may keep.
+func (l *eventLog) excess() int {
+	return max(0, cap(l.line)+cap(l.data)-2*smallBody) + max(0, l.lastBytes-keptLastBytes-smallBody)
 }
 
 func sizeOf(event catalog.Event) int {

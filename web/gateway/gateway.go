@@ -2,6 +2,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"log/slog"
 	"net/http"
@@ -21,9 +22,6 @@ import (
 	"farebox/web/peer"
 	"farebox/web/ratelimit"
 )
-
-// maxCallsInFlight bounds a node's goroutines, connections and small buffers.
-const maxCallsInFlight = 4096
 
 // Failed calls reach the process's log at this rate. The request log has them all.
 const warningsPerSecond, warningBurst = 5, 100
@@ -47,6 +45,9 @@ type Config struct {
 	// Observe, if any, is told of every call as it ends.
 	Observe func(Report)
 
+	// MaxCalls is how many calls may run at once.
+	MaxCalls int
+
 	PublicURL string
 	Proxies   peer.Proxies
 	APIHost   peer.Host
@@ -64,8 +65,10 @@ type Gateway struct {
 	budgets                budgets
 	warnings, spareLookups *rate.Limiter
 
-	inFlight atomic.Int64
-	calls    sync.WaitGroup
+	seats     seats
+	logShares logShares
+
+	calls sync.WaitGroup
 	// life is the parent of every upstream call, which a caller who leaves does not cancel.
 	life      context.Context
 	interrupt context.CancelCauseFunc
@@ -75,6 +78,7 @@ type Gateway struct {
 func New(config Config) *Gateway {
 	g := &Gateway{Config: config, transport: newTransport(), budgets: newBudgets(), warnings: rate.NewLimiter(warningsPerSecond, warningBurst),
 		spareLookups: rate.NewLimiter(spareLookupsPerSecond, spareLookupsPerSecond)}
+	g.seats.free, g.seats.taken = config.MaxCalls, make(map[models.ID]int)
 	g.life, g.interrupt = context.WithCancelCause(context.Background())
 	return g
 }
@@ -84,12 +88,11 @@ func (g *Gateway) ServeHTTP(w http.ResponseWriter, r *http.Request) { g.serve(g.
 func (g *Gateway) serve(c *call) {
 	g.calls.Add(1)
 	defer g.calls.Done()
-	defer g.inFlight.Add(-1)
 	defer c.finish()
-	if g.inFlight.Add(1) > maxCallsInFlight || g.Log.IsFull() {
+	if g.Log.IsFull() {
 		c.sendRefusal(overloaded())
 	} else if refusal := c.run(); refusal != nil {
-		c.sendRefusal(refusal)
+		c.sendRefusal(cmp.Or(c.checkLogShare(), refusal)) // one that is refused before it enters has a row too
 	}
 }
 

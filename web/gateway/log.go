@@ -10,6 +10,9 @@ import (
 	"farebox/models"
 )
 
+// longTarget is where a row stops sharing the request line's memory, all of which it would keep while it waits.
+const longTarget = 256
+
 // log records the call for its account. One with no known account has no row.
 func (c *call) log() {
 	if c.outcome == "" {
@@ -29,9 +32,13 @@ func (c *call) log() {
 	if c.credential == nil {
 		return
 	}
+	method, path := c.r.Method, c.withoutKey(c.path)
+	if len(c.r.RequestURI) > longTarget {
+		method, path = strings.Clone(method), strings.Clone(path)
+	}
 	c.Log.Record(models.Request{
 		AccountID: c.credential.AccountID, RequestID: c.id, KeyID: c.credential.KeyID,
-		Method: c.r.Method, Path: c.withoutKey(c.path), Operation: c.operationName(), Status: int16(c.status), //nolint:gosec // three digits
+		Method: method, Path: path, Operation: c.operationName(), Status: int16(c.status), //nolint:gosec // three digits
 		Credits: c.charged, Outcome: c.outcome, Detail: c.detail, LatencyUS: latency.Microseconds(),
 		IP: c.client.String(), UserAgent: c.withoutKey(first(c.r.Header, "User-Agent")), CreatedAt: c.arrived,
 	})

@@ -21,7 +21,7 @@ func (c *call) priceBuffered() int64 {
 	if encodings := encodingsOf(response.Header); len(encodings) > 0 && c.operation.ReadsResponseJSON() {
 		decoded := c.budgets.decoded.newBuffer(c.account())
 		defer decoded.free()
-		response.Unreadable = decodeInto(decoded, response.Body, encodings, c.untilTimeout)
+		response.Unreadable = c.budgets.decodeInto(decoded, response.Body, encodings, c.untilTimeout)
 		response.Body = decoded.bytes()
 	}
 	return c.priceOf(response)

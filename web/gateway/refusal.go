@@ -11,6 +11,9 @@ import (
 	"farebox/web/problem"
 )
 
+// unwantedBodyWait bounds the server's wait for the rest of a refused call's body, which it reads before it answers.
+const unwantedBodyWait = time.Second
+
 // refusal is an answer of Farebox's own, in place of the upstream's. It never costs anything.
 type refusal struct {
 	catalog.Refusal
@@ -44,6 +47,9 @@ func (c *call) sendRefusal(r *refusal) {
 		c.learnStanding()
 	}
 	c.leavePlaces()
+	if c.r.ContentLength != 0 && !c.isBuffered && c.upload == nil {
+		c.readUntil(time.Now().Add(unwantedBodyWait))
+	}
 	facts := c.facts(0, 0)
 	facts.Refusal = &r.Refusal
 	contentType, body := refusalBody(c.target.Dialect, facts)

@@ -92,7 +92,7 @@ func (c *call) adapt(s *storedAnswer) error {
 		return nil
 	}
 	decoded := c.budgets.answers.newBuffer(c.account())
-	if err := decodeInto(decoded, s.body, encodings, c.briefly); err != nil {
+	if err := c.budgets.decodeInto(decoded, s.body, encodings, c.briefly); err != nil {
 		decoded.free()
 		return err
 	}

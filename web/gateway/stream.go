@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	streamChunk = 16 << 10
+	// Most streams are long and slow, so one gets the larger chunk only once it has filled the smaller.
+	firstChunk, streamChunk = 2 << 10, 16 << 10
 	// finishAfterLeaving is how long the upstream may go on once a stream is paid for and has no reader.
 	finishAfterLeaving = 10 * time.Second
 )
@@ -28,8 +29,9 @@ type relay struct {
 	body io.Reader
 	// left is the bytes still to come of a known length, or negative.
 	left int64
-	// events is nil unless the price reads them.
-	events *eventLog
+	// events is nil unless the price reads them, and eventRoom stands for the memory of large ones.
+	events    *eventLog
+	eventRoom *buffer
 	// recording is nil unless the call has an idempotency key.
 	recording *recording
 	deadline  time.Time
@@ -65,14 +67,16 @@ func (c *call) stream() *refusal {
 		defer s.recording.free()
 	}
 	if c.operation.ReadsResponseEvents() && mediaType(c.exchange.Header) == eventStream {
-		s.events = new(eventLog)
+		s.events, s.eventRoom = new(eventLog), c.budgets.answers.newBuffer(c.account())
+		defer s.eventRoom.free()
 		if encodings := encodingsOf(c.exchange.Header); len(encodings) > 0 { // though we asked for none
-			plain, err := decode(s.body, encodings)
+			sent := &tally{Reader: s.body}
+			plain, err := c.budgets.decodeWithin(c.account(), sent, encodings, c.briefly)
 			if err != nil {
 				return c.upstreamFailed(err)
 			}
 			defer plain.Close()
-			s.body, s.left = plain, -1
+			s.body, s.left = inflationGuard{sent, &tally{Reader: plain}}, -1
 			c.exchange.Header.Del("Content-Encoding")
 			c.exchange.Header.Del("Content-Length")
 		}
@@ -148,11 +152,13 @@ func (s *relay) expectedCost() int64 {
 // pump passes the body on until it ends. Of a body of known length it keeps back the last
 // part, since that would tell the caller that the answer is whole.
 func (s *relay) pump() (last []byte, err error) {
-	chunk := make([]byte, streamChunk)
+	chunk := make([]byte, firstChunk)
 	for {
 		n, err := s.body.Read(chunk)
 		if s.events != nil {
-			s.events.write(chunk[:n])
+			if err := s.logEvents(chunk[:n]); err != nil {
+				return nil, err
+			}
 		}
 		s.recording.write(chunk[:n])
 		if s.left -= int64(n); s.left == 0 {
@@ -167,7 +173,22 @@ func (s *relay) pump() (last []byte, err error) {
 		if err != nil {
 			return nil, err
 		}
+		if n == firstChunk && len(chunk) == firstChunk {
+			chunk = make([]byte, streamChunk)
+		}
 	}
+}
+
+// logEvents waits for memory, since a price must not depend on how busy the node is.
+func (s *relay) logEvents(part []byte) error {
+	s.events.write(part)
+	if excess := s.events.excess(); excess > 0 {
+		return s.budgets.answers.draw(s.eventRoom, int64(excess), s.untilTimeout)
+	}
+	if s.eventRoom.drawn > 0 || s.eventRoom.reserved {
+		s.eventRoom.empty()
+	}
+	return nil
 }
 
 func (s *relay) send(part []byte) {

@@ -123,7 +123,7 @@ func (w *collector) Write(part []byte) (int, error) {
 		return len(part), nil
 	}
 	if w.cut == NotCut {
-		w.cut, _ = w.take(bytes.NewReader(part)) // memory has no errors to read
+		w.cut = w.take(part)
 	}
 	if w.cut != NotCut {
 		return 0, errCut
@@ -131,15 +131,15 @@ func (w *collector) Write(part []byte) (int, error) {
 	return len(part), nil
 }
 
-func (w *collector) take(part io.Reader) (Cut, error) {
-	switch complete, err := w.body.fill(part, -1, MaxFetched, w.untilDeadline); {
-	case errors.Is(err, errNoMemory):
-		return CutForMemory, nil
-	case err == nil && !complete:
+func (w *collector) take(part []byte) Cut {
+	switch complete, err := w.body.fill(bytes.NewReader(part), -1, MaxFetched, w.untilDeadline); {
+	case err != nil:
+		return CutForMemory
+	case !complete:
 		w.body.data = w.body.data[:MaxFetched]
-		return CutForSize, nil
+		return CutForSize
 	default:
-		return NotCut, err
+		return NotCut
 	}
 }
 
@@ -186,18 +186,16 @@ func (w *collector) decode() {
 	if len(encodings) == 0 || len(w.body.bytes()) == 0 {
 		return
 	}
-	encoded := bytes.Clone(w.body.data)
-	plain, err := decode(bytes.NewReader(encoded), encodings)
-	if err != nil {
+	encoded, plain := w.body.data, w.body
+	plain.data = nil // it keeps what it has drawn
+	switch complete, err := w.call.budgets.inflate(plain, encoded, encodings, MaxFetched, w.untilDeadline); {
+	case errors.Is(err, errNoMemory):
+		w.cut = CutForMemory
+	case err != nil && (w.cut == NotCut || len(plain.data) == 0):
+		plain.data = append(plain.data[:0], encoded...)
 		return
+	case err == nil && !complete:
+		plain.data, w.cut = plain.data[:MaxFetched], max(w.cut, CutForSize)
 	}
-	defer plain.Close()
-	w.body.data = w.body.data[:0]
-	cut, err := w.take(plain)
-	if err != nil && w.cut == NotCut {
-		w.body.data = append(w.body.data[:0], encoded...)
-		return
-	}
-	w.cut = max(w.cut, cut)
 	w.header.Del("Content-Encoding")
 }

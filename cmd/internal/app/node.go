@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -21,6 +22,7 @@ import (
 	"farebox/billing/usage"
 	"farebox/web"
 	"farebox/web/auth"
+	"farebox/web/conns"
 	"farebox/web/gateway"
 	"farebox/web/peer"
 )
@@ -30,11 +32,13 @@ const (
 	DefaultLogRetention = 366 * 24 * time.Hour
 	// flushTimeout is how long a stopping node tries to write what it still has.
 	flushTimeout = 10 * time.Second
+	// spareConnections are open beside those of running calls: idle ones, pages, and calls that are being refused.
+	spareConnections = 650
 )
 
 // NodeConfig is how a node serves.
 type NodeConfig struct {
-	// Listener becomes the node's once Start succeeds.
+	// Listener is on TCP, and becomes the node's once Start succeeds.
 	Listener net.Listener
 	// MetricsListener does too. With none, nothing is measured.
 	MetricsListener net.Listener
@@ -46,6 +50,11 @@ type NodeConfig struct {
 	PublicURL *url.URL
 	APIHost   peer.Host
 	Proxies   peer.Proxies
+
+	// MaxCalls is gateway.DefaultMaxCalls if 0.
+	MaxCalls int
+	// StopDelay is how long a stopping node takes new connections, and StopLinger how long it lets one be idle.
+	StopDelay, StopLinger time.Duration
 
 	// RedisURL is empty to keep short limits and cached answers in this process.
 	RedisURL  string
@@ -77,6 +86,7 @@ type Node struct {
 
 	logger    *slog.Logger
 	server    *http.Server
+	drain     func(context.Context)
 	monitor   *monitor
 	builtIn   *builtInUpstreams
 	shared    *shared
@@ -92,6 +102,11 @@ type Node struct {
 
 // Start serves until Stop. The context bounds only the start.
 func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
+	tcp, isTCP := config.Listener.(*net.TCPListener)
+	if !isTCP {
+		return nil, errors.New("a node listens on TCP")
+	}
+	maxCalls := cmp.Or(config.MaxCalls, gateway.DefaultMaxCalls)
 	secretKey, err := d.secretKey(ctx, config.SecretKey)
 	if err != nil {
 		return nil, err
@@ -130,7 +145,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	n.gateway = gateway.New(gateway.Config{
 		DB: d.DB, Catalogs: d.Catalogs, Keyring: d.Keyring, Committer: n.committer, Log: n.log, Logger: n.logger,
 		Ledger: d.Ledger, Usage: d.Usage, Webhooks: n.Webhooks, Limiter: n.shared.limiter, Cache: n.shared.cache, Observe: n.monitor.observeCall,
-		PublicURL: n.PublicURL.String(), Proxies: config.Proxies, APIHost: config.APIHost, Getenv: config.Getenv,
+		PublicURL: n.PublicURL.String(), Proxies: config.Proxies, APIHost: config.APIHost, Getenv: config.Getenv, MaxCalls: maxCalls,
 		UpstreamOf: func(version *versions.Version) *url.URL { return n.builtIn.choose(version, config.Upstream) },
 	})
 	n.Handler = web.NewHandler(web.Config{
@@ -141,10 +156,13 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 		CanServe: config.canServe, HasUpstreamFlag: config.Upstream != nil,
 	})
 	n.server = newServer(n.logger, n.Handler)
+	listener := conns.New(tcp, maxCalls+spareConnections)
+	listener.Attach(n.server)
+	n.drain = func(ctx context.Context) { listener.Drain(ctx, config.StopDelay, config.StopLinger) }
 	failed := make(chan error, 1)
 	n.Failed = failed
 	go func() {
-		if err := n.server.Serve(config.Listener); !errors.Is(err, http.ErrServerClosed) {
+		if err := n.server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 			failed <- err
 		}
 	}()
@@ -163,10 +181,11 @@ func newServer(logger *slog.Logger, handler http.Handler) *http.Server {
 	}
 }
 
-// Stop takes no new calls, finishes those in flight, and writes their charges and log rows.
+// Stop winds the connections down, finishes the calls in flight, and writes their charges and log rows.
 // Calls that are still running when ctx ends are cut off, and are free.
 func (n *Node) Stop(ctx context.Context) error {
 	n.stopping.Store(true)
+	n.drain(ctx)
 	if n.server.Shutdown(ctx) != nil {
 		n.logger.Warn("cutting off the calls that are still running")
 		n.gateway.Interrupt()
