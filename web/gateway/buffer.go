@@ -10,6 +10,8 @@ import (
 const (
 	// smallBody is what any call may buffer. Anything larger is drawn from a budget.
 	smallBody = 32 << 10
+	// firstRead is the most that is set aside for a body before any of it has come.
+	firstRead = 4 << 10
 	// maxPlainAnswer is the most that is buffered of an answer whose price does not read it.
 	maxPlainAnswer = 1 << 20
 	// maxPricedAnswer is the most that a price can read, as sent and once decoded.
@@ -51,7 +53,7 @@ func (b *buffer) fill(body io.Reader, length, limit int64, wait patience) (compl
 	for most := int(limit) + 1; len(b.data) < most; {
 		if len(b.data) == cap(b.data) {
 			// Memory follows what has arrived, and not what a header promises.
-			if err := b.grow(min(most, max(2*cap(b.data), min(int(length), smallBody), 511)+1), wait); err != nil {
+			if err := b.grow(min(most, max(2*cap(b.data), min(int(length), firstRead), 511)+1), wait); err != nil {
 				return false, err
 			}
 		}
