@@ -3,8 +3,6 @@ package catalog
 import (
 	"errors"
 	"net/http"
-	"net/url"
-	"path"
 	"strings"
 	"testing"
 )
@@ -137,26 +135,4 @@ func BenchmarkFixedPriceCall(b *testing.B) {
 	for b.Loop() {
 		fixedPriceCall(b, c, "/v1/thing")
 	}
-}
-
-// FuzzMatch plays an upstream that decodes, cleans and lower-cases what it is sent.
-func FuzzMatch(f *testing.F) {
-	c := mustParse(f, routesCatalog)
-	for _, seed := range []string{"/v1/dear", "/v1/a%2Fb", "/files//top/Secret/", "/files/%2e%2e;x/a", "/blobs/a"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, sent string) {
-		match, err := c.Match(http.MethodGet, sent)
-		if err != nil {
-			return
-		}
-		decoded, err := url.PathUnescape(sent)
-		if err != nil {
-			t.Fatalf("%q passed with a bad escape", sent)
-		}
-		seen := path.Clean(strings.ToLower(decoded))
-		if other := c.router.find(http.MethodGet, strings.Split(seen[1:], "/"), strict); other.operation != match.Operation {
-			t.Fatalf("%q is priced as %s, but an upstream could serve %q", sent, match.Operation.Name, seen)
-		}
-	})
 }

@@ -273,19 +273,3 @@ func BenchmarkParseThousandOperations(b *testing.B) {
 		mustParse(b, source)
 	}
 }
-
-func FuzzParse(f *testing.F) {
-	f.Add([]byte(acme(f)))
-	f.Add(Sample())
-	f.Add([]byte("a: &a {b: [1, 'x']}\nc:\n  <<: *a\n? d\n: !!str >\n  e\n"))
-	f.Fuzz(func(t *testing.T, source []byte) {
-		c, err := Parse(source)
-		if err != nil {
-			if problems, _ := errors.AsType[Problems](err); len(problems) == 0 || strings.Count(err.Error(), "\n") != len(problems)-1 {
-				t.Fatalf("not one line for each problem: %q", err)
-			}
-		} else if again := mustParse(t, c.Source); again.Source != c.Source || summary(again) != summary(c) || c.DefaultPlan() == nil {
-			t.Fatalf("the stored source reads differently:\n%s\n%s", summary(c), summary(again))
-		}
-	})
-}

@@ -13,7 +13,8 @@ import (
 )
 
 // eventsByTheStandard follows the HTML standard's steps on a whole stream.
-func eventsByTheStandard(lines []string) (events []catalog.Event) {
+func eventsByTheStandard(stream string) (events []catalog.Event) {
+	lines := strings.Split(strings.ReplaceAll(strings.ReplaceAll(stream, "\r\n", "\n"), "\r", "\n"), "\n")
 	var name, id string
 	var data []string
 	for _, line := range lines[:len(lines)-1] { // the last has no end
@@ -37,39 +38,45 @@ func eventsByTheStandard(lines []string) (events []catalog.Event) {
 	return events
 }
 
-// FuzzEvents repeats its stream, to reach the events that keep only their names, and cuts it anywhere.
 func FuzzEvents(f *testing.F) {
-	f.Add("\uFEFFid: 1\r\nevent: x\rdata: a\ndata\n\n: c\r\n\r\ndata:b\n\n", uint16(0), uint8(0))
-	f.Add("event: a\ndata: "+strings.Repeat("x", 200)+"\r\n\r\ndata\n\n", uint16(6), uint8(255))
-	lineEnd := regexp.MustCompile(`\r\n|\n|\r`)
-	f.Fuzz(func(t *testing.T, text string, partSize uint16, repeats uint8) {
-		stream := text[:min(len(text), 100_000)]
-		if repeats == 255 && len(text) < 300 {
-			stream = strings.Repeat(text, 2000)
-		}
-		whole, _ := readEvents(stream, len(stream)+1)
-		got, err := readEvents(stream, int(partSize)+1)
-		want := eventsByTheStandard(lineEnd.Split(strings.TrimPrefix(stream, "\uFEFF")+" ", -1))
-		if err != nil && len(want) > maxNameChanges {
-			return
-		}
-		if err != nil || len(got) != len(want) || !slices.Equal(got, whole) {
-			t.Fatalf("got %d events in parts (%v) and %d at once, want the same %d", len(got), err, len(whole), len(want))
-		}
-		before, after := 0, 0
-		for _, event := range want {
-			after += sizeOf(event)
-		}
-		for i, event := range want {
-			before, after = before+sizeOf(event), after-sizeOf(event)
-			if before > keptFirstBytes && after > keptLastBytes {
-				event = catalog.Event{Type: event.Type}
-			}
-			if got[i] != event {
-				t.Fatalf("event %d is %q, want %q", i, got[i], event)
-			}
+	f.Add("\uFEFFid: 1\r\nevent: x\rdata: a\ndata\n\n: c\r\n\r\ndata:b\n\n", uint16(0))
+	f.Fuzz(checkEvents)
+}
+
+// FuzzLongEvents draws its stream out, to reach large lines and the events that keep only their names.
+func FuzzLongEvents(f *testing.F) {
+	f.Add("event: a\ndata: *\r\n\r\ndata\ndata:*\n\n", uint16(4000))
+	f.Fuzz(func(t *testing.T, text string, partSize uint16) {
+		if strings.Count(text, "*") <= 4 && len(text) < 1000 {
+			checkEvents(t, strings.Repeat(strings.ReplaceAll(text, "*", strings.Repeat("x", smallBody)), 10), partSize)
 		}
 	})
+}
+
+// checkEvents demands the standard's events, however the stream is cut.
+func checkEvents(t *testing.T, stream string, partSize uint16) {
+	whole, _ := readEvents(stream, len(stream)+1)
+	got, err := readEvents(stream, int(partSize)+1)
+	want := eventsByTheStandard(strings.TrimPrefix(stream, "\uFEFF"))
+	if err != nil && len(want) > maxNameChanges {
+		return
+	}
+	if err != nil || len(got) != len(want) || !slices.Equal(got, whole) {
+		t.Fatalf("got %d events in parts (%v) and %d at once, want the same %d", len(got), err, len(whole), len(want))
+	}
+	before, after := 0, 0
+	for _, event := range want {
+		after += sizeOf(event)
+	}
+	for i, event := range want {
+		before, after = before+sizeOf(event), after-sizeOf(event)
+		if before > keptFirstBytes && after > keptLastBytes {
+			event = catalog.Event{Type: event.Type}
+		}
+		if got[i] != event {
+			t.Fatalf("event %d is %q, want %q", i, got[i], event)
+		}
+	}
 }
 
 // FuzzJSONSpace checks the form by which the cache knows a body again: only the space between JSON's tokens goes.
