@@ -8,7 +8,7 @@ RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >
 # the detector. `make test-race` runs it on them too.
 SLOW := farebox/cmd/internal/e2e/pages farebox/cmd/internal/e2e/payments
 
-.PHONY: build test test-race test-core test-slow lint generate bench bench-pages bench-console bench-tools
+.PHONY: build test test-race test-core test-slow test-topologies fuzz lint generate bench bench-pages bench-console bench-tools
 
 build:
 	CGO_ENABLED=0 go build -o bin/farebox ./cmd/farebox
@@ -26,6 +26,23 @@ test-slow:
 test-race:
 	.ci/services
 	go test -race -timeout 2h ./...
+
+TOPOLOGIES ?= pgbouncer cluster sentinel
+
+test-topologies:
+	.ci/services
+	set -e; for topology in $(TOPOLOGIES); do \
+		go test -count=1 -parallel 6 ./cmd/internal/e2e/gateway -topology $$topology; \
+	done
+
+# For example: make fuzz FUZZ=FuzzMatch FUZZTIME=10m
+FUZZ ?= Fuzz
+FUZZTIME ?= 45s
+
+fuzz:
+	set -e; grep -rHo --include='*_test.go' '^func $(FUZZ)[A-Za-z]*' billing web | while IFS=': ' read -r file _ name; do \
+		go test ./$${file%/*} -run '^$$' -fuzz "^$$name\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 100x -parallel 1; \
+	done
 
 lint: $(GOLANGCI)
 	$(GOLANGCI) run ./...

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -11,28 +10,29 @@ import (
 
 	"farebox/cmd/internal/apptest"
 	"farebox/models/postgres/pgtest"
+	"farebox/models/redislink/redistest"
 )
 
-const nginxConfig = `daemon off; master_process off; pid nginx.pid; error_log stderr;
+const nginxConfig = `daemon off; master_process off; pid nginx.pid; error_log stderr crit;
 events {}
 http {
 	access_log access.log;
 	client_body_temp_path .; proxy_temp_path .; fastcgi_temp_path .; uwsgi_temp_path .; scgi_temp_path .;
-	server { listen %s; location /pages/ { alias %s/; } }
+	%s
 }`
 
-// startNginx serves /pages/index.html until the test ends, and returns its URL.
-func startNginx(t *testing.T) string {
+// fixedAddress stays free while its server is down.
+func fixedAddress(t *testing.T) string { return fmt.Sprint("127.0.0.1:", redistest.FreePort(t)) }
+
+// startNginx runs nginx with those settings until the test ends, and returns a client once it listens at the address.
+func startNginx(t *testing.T, address, settings string) apptest.Client {
 	t.Helper()
 	program, err := exec.LookPath("nginx")
 	if err != nil {
 		program = "/usr/sbin/nginx" // not on an ordinary user's PATH
 	}
-	free := apptest.Must(net.Listen("tcp", "127.0.0.1:0"))(t)
-	address, dir := free.Addr().String(), pgtest.TempDir(t)
-	apptest.Check(t, os.WriteFile(filepath.Join(dir, "index.html"), []byte("<h1>Hello</h1>"), 0o644))
-	apptest.Check(t, os.WriteFile(filepath.Join(dir, "nginx.conf"), fmt.Appendf(nil, nginxConfig, address, dir), 0o644))
-	apptest.Check(t, free.Close())
+	dir := pgtest.TempDir(t)
+	apptest.Check(t, os.WriteFile(filepath.Join(dir, "nginx.conf"), fmt.Appendf(nil, nginxConfig, settings), 0o644))
 	nginx := exec.Command(program, "-p", dir, "-c", "nginx.conf")
 	nginx.Stderr = t.Output()
 	if err := nginx.Start(); err != nil {
@@ -43,16 +43,24 @@ func startNginx(t *testing.T) string {
 		apptest.Check(t, nginx.Process.Kill())
 		_ = nginx.Wait() // it reports the kill
 	})
-	direct := apptest.NewClient(t, "http://"+address)
-	apptest.Eventually(t, "nginx answers", func() bool { return direct.Do("GET /pages/index.html", "").Status == http.StatusOK })
-	return direct.URL
+	client := apptest.NewClient(t, "http://"+address)
+	apptest.Eventually(t, "nginx answers", func() bool { return client.Do("GET /healthz", "").Err == nil })
+	return client
+}
+
+// servePage serves /pages/index.html until the test ends, and returns its URL.
+func servePage(t *testing.T) string {
+	t.Helper()
+	address, dir := fixedAddress(t), pgtest.TempDir(t)
+	apptest.Check(t, os.WriteFile(filepath.Join(dir, "index.html"), []byte("<h1>Hello</h1>"), 0o644))
+	return startNginx(t, address, fmt.Sprintf("server { listen %s; location /pages/ { alias %s/; } }", address, dir)).URL
 }
 
 func TestTheReadmesCatalogMetersNginxAndSurvivesAKill(t *testing.T) {
 	t.Parallel()
 	shell := farebox.OnDataDir(t, pgtest.TempDir(t))
 	catalog := find(t, "(?s)```yaml\n(.*?)```", string(apptest.Must(os.ReadFile("../../README.md"))(t)))
-	flags := []string{"--catalog", shell.Write(catalogFile, catalog), "--upstream", startNginx(t)}
+	flags := []string{"--catalog", shell.Write(catalogFile, catalog), "--upstream", servePage(t)}
 	node := shell.Serve(flags...)
 	customer := node.NewCustomer("")
 	const page = "GET /pages/index.html"

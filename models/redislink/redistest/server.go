@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"os/exec"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -37,11 +38,17 @@ const whileInputLasts = `"$@" >/dev/null & echo $!; read -r _; kill -KILL $!; wa
 // Start starts a server with further arguments.
 func Start(t testing.TB, args ...string) *Server {
 	t.Helper()
+	return start(t, nil, args)
+}
+
+// start puts first before every option, where a configuration file must stand.
+func start(t testing.TB, first, args []string) *Server {
+	t.Helper()
 	if _, err := exec.LookPath("redis-server"); err != nil {
 		t.Fatal("redistest: Redis is not installed; `make test` installs it or says how to")
 	}
-	s := &Server{t: t, port: freePort(t)}
-	s.args = append([]string{"--bind", "127.0.0.1", "--port", strconv.Itoa(s.port), "--save", "", "--dir", t.TempDir()}, args...)
+	s := &Server{t: t, port: FreePort(t)}
+	s.args = slices.Concat(first, []string{"--bind", "127.0.0.1", "--port", strconv.Itoa(s.port), "--save", "", "--dir", t.TempDir()}, args)
 	address := "127.0.0.1:" + strconv.Itoa(s.port)
 	s.URL, s.Client = "redis://"+address, redis.NewClient(&redis.Options{Addr: address, DialerRetries: 1})
 	t.Cleanup(func() {
@@ -106,7 +113,7 @@ func StartCluster(t testing.TB) []*Server {
 	const size, slots = 3, 16384
 	servers, busPorts := make([]*Server, size), make([]int, size)
 	for i := range servers {
-		busPorts[i] = freePort(t)
+		busPorts[i] = FreePort(t)
 		s := Start(t, "--cluster-enabled", "yes", "--cluster-port", strconv.Itoa(busPorts[i]))
 		servers[i] = s
 		s.check(s.Client.ClusterAddSlotsRange(t.Context(), i*slots/size, (i+1)*slots/size-1).Err())
@@ -141,9 +148,9 @@ func (s *Server) check(err error) {
 	}
 }
 
-// freePort picks below the range from which the system gives ports out, so that nothing
+// FreePort picks below the range from which the system gives ports out, so that nothing
 // else is given it while the server is down.
-func freePort(t testing.TB) int {
+func FreePort(t testing.TB) int {
 	t.Helper()
 	for range 100 {
 		port := 10_000 + rand.IntN(20_000) //nolint:gosec // a port

@@ -159,7 +159,7 @@ func TestPreflightsAreFreeAndScriptsCanReadOurHeadersAndErrors(t *testing.T) {
 
 func TestMembersCannotRenewKeysWithoutEnd(t *testing.T) {
 	t.Parallel()
-	node := apptest.Start(t, apptest.Options{Catalog: "max_keys: 1" + everything, Clock: apptest.ClockAt("2031-02-01T00:00:00Z")})
+	node := startNode(t, apptest.Options{Catalog: "max_keys: 1" + everything, Clock: apptest.ClockAt("2031-02-01T00:00:00Z")})
 	customer, now := node.NewCustomer(""), node.Clock.Now()
 	account, _ := models.ParseID(customer.ID)
 	user := &models.User{ID: models.NewID(now), Email: "member@example.test"}

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"farebox/cmd/internal/apptest"
-	"farebox/models/redislink/redistest"
 )
 
 const cached = plans + `
@@ -77,7 +76,7 @@ func TestOnlySmallWholeSuccessesOfCachedOperationsAreKeptAndNotForEver(t *testin
 
 func TestAStoredAnswerIsRightForTheCallerWhoGetsIt(t *testing.T) {
 	t.Parallel()
-	configure := withRedis(redistest.Start(t).URL)
+	configure := withRedis(redisURL(t))
 	a := startWith(t, apptest.Options{Catalog: cached, Configure: configure}, func(w http.ResponseWriter, r *http.Request) {
 		coding := r.Header.Get("Accept-Encoding")
 		w.Header().Set("Content-Encoding", coding)
@@ -100,7 +99,7 @@ func TestAStoredAnswerIsRightForTheCallerWhoGetsIt(t *testing.T) {
 
 func TestStoredAnswersThatNobodyReadsTakeBoundedMemoryAndSpareOthers(t *testing.T) {
 	t.Parallel()
-	r := startWith(t, apptest.Options{Catalog: cached, Configure: withRedis(redistest.Start(t).URL)},
+	r := startWith(t, apptest.Options{Catalog: cached, Configure: withRedis(redisURL(t))},
 		func(w http.ResponseWriter, _ *http.Request) { write(w, strings.Repeat("x", 1<<20)) })
 	for _, stored := range [][]string{{"/cached", "X-Unused", "1"}, {"/fresh", idempotencyKey, "k"}} {
 		staller := r.NewCustomer("")

@@ -77,7 +77,7 @@ func TestAnUploadThatBreaksOffIsFree(t *testing.T) {
 
 func TestTheUpstreamMayAnswerBeforeTheUploadEnds(t *testing.T) {
 	t.Parallel()
-	node := apptest.Start(t, apptest.Options{Catalog: everything, Upstream: http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+	node := startNode(t, apptest.Options{Catalog: everything, Upstream: http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		w.WriteHeader(http.StatusUnprocessableEntity)
 	})})
 	conn := node.Dial("POST /a HTTP/1.1\r\nHost: a\r\nX-Api-Key: " + node.NewCustomer("").Key +

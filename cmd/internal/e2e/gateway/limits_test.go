@@ -32,7 +32,7 @@ func (r rig) from(address, route string) apptest.Answer {
 // join starts another node on the rig's database and upstream.
 func (r rig) join(t *testing.T, configure func(*app.NodeConfig)) rig {
 	t.Helper()
-	r.Node = apptest.Start(t, apptest.Options{DatabaseURL: r.DatabaseURL, Clock: r.Clock, Upstream: r.upstream, Configure: configure})
+	r.Node = startNode(t, apptest.Options{DatabaseURL: r.DatabaseURL, Clock: r.Clock, Upstream: r.upstream, Configure: configure})
 	return r
 }
 
@@ -85,6 +85,7 @@ func TestABurstOnTwoNodesStopsAtTheLimit(t *testing.T) {
 	t.Parallel()
 	for name, redis := range map[string]func(*testing.T) string{
 		"one server": func(t *testing.T) string { return redistest.Start(t).URL },
+		"Sentinel":   func(t *testing.T) string { return redistest.StartWatched(t).URL },
 		"a cluster":  func(t *testing.T) string { return redistest.StartCluster(t)[1].URL },
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -168,7 +169,7 @@ func TestAnAdminOverridesAnAccountsLimitsAndAKeys(t *testing.T) {
 
 func TestCallsInFlightAreLimitedAcrossNodesUntilTheyEnd(t *testing.T) {
 	t.Parallel()
-	configure, slow := withRedis(redistest.Start(t).URL), newGate()
+	configure, slow := withRedis(redisURL(t)), newGate()
 	a := startWith(t, apptest.Options{Catalog: limited("[{in_flight: 2}]"), Configure: configure}, func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/events" {
 			beginEvents(w)

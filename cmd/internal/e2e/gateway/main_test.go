@@ -41,7 +41,7 @@ func startWith(t *testing.T, options apptest.Options, answer http.HandlerFunc) r
 	t.Helper()
 	upstream := &recorder{answer: answer}
 	options.Upstream = upstream
-	node := apptest.Start(t, options)
+	node := startNode(t, options)
 	return rig{Node: node, Customer: node.NewCustomer(""), upstream: upstream}
 }
 

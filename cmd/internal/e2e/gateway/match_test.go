@@ -79,7 +79,7 @@ func TestARequestWithTwoReadingsOrNoOperationIsNeverForwarded(t *testing.T) {
 func TestTheUpstreamGetsThePathAndQueryAsTheyCameUnderItsBasePath(t *testing.T) {
 	t.Parallel()
 	upstream := &recorder{answer: ok}
-	node := apptest.Start(t, apptest.Options{Catalog: "upstream: " + apptest.ServeUpstream(t, upstream) + "/base%20path/" + everything})
+	node := startNode(t, apptest.Options{Catalog: "upstream: " + apptest.ServeUpstream(t, upstream) + "/base%20path/" + everything})
 	key := node.NewCustomer("").Key
 	for _, uri := range []string{"/", "/a%2Fb/%7Ec", "/a//b/", "/a?b=1;c=%zz&&d", "/a?"} {
 		node.Raw("GET "+uri, "X-Api-Key: "+key).Expect(t, http.StatusOK)

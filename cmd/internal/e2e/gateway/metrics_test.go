@@ -39,7 +39,7 @@ func (s scraper) value(name string) float64 {
 func TestMetricsFollowCallsHoldsAndOutages(t *testing.T) {
 	t.Parallel()
 	listener := apptest.Must(net.Listen("tcp", "127.0.0.1:0"))(t)
-	database, redis, gate := pgtest.NewProxy(t, pgtest.URL(t)), redistest.Start(t), newGate()
+	database, redis, gate := pgtest.NewProxy(t, databaseURL(t)), redistest.Start(t), newGate()
 	r := startWith(t, apptest.Options{
 		Catalog:     plans + "operations:\n  item: {match: 'GET /items/{id}', cost: 2, limits: [{requests: 100, per: minute}]}\n",
 		DatabaseURL: database.URL(),

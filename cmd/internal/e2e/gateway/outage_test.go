@@ -12,7 +12,7 @@ import (
 
 func startBehindProxy(t *testing.T, answer http.HandlerFunc) (rig, *pgtest.Proxy) {
 	t.Helper()
-	database := pgtest.NewProxy(t, pgtest.URL(t))
+	database := pgtest.NewProxy(t, databaseURL(t))
 	return startWith(t, apptest.Options{Catalog: everything, DatabaseURL: database.URL()}, answer), database
 }
 

@@ -236,7 +236,7 @@ func TestACacheHitIsKeptUnderItsIdempotencyKey(t *testing.T) {
 
 func TestAnAnswerThatCameBeforeTheBodysEndIsNotGivenToAnotherBody(t *testing.T) {
 	t.Parallel()
-	node := apptest.Start(t, apptest.Options{Catalog: everything, Upstream: http.HandlerFunc(ok)})
+	node := startNode(t, apptest.Options{Catalog: everything, Upstream: http.HandlerFunc(ok)})
 	r := rig{Node: node, Customer: node.NewCustomer("")}
 	r.post("POST /a", strings.Repeat("a", 100<<10), idempotencyKey, "buffered").Expect(t, http.StatusOK)
 	r.post("POST /a", strings.Repeat("b", 100<<10), idempotencyKey, "buffered").Expect(t, http.StatusConflict)

@@ -211,7 +211,7 @@ func TestLeavingBeforeTheLastEventDoesNotLowerThePrice(t *testing.T) {
 
 func TestBreakingOffTheRequestDoesNotMakeAStreamFree(t *testing.T) {
 	t.Parallel()
-	node := apptest.Start(t, apptest.Options{
+	node := startNode(t, apptest.Options{
 		Catalog: byEvents + "  fixed: {match: GET /fixed, cost: 2}",
 		Upstream: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			_ = http.NewResponseController(w).EnableFullDuplex()
