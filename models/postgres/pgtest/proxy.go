@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"net"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -22,6 +23,7 @@ type Proxy struct {
 	url              string
 	network, address string // the database's
 	work             sync.WaitGroup
+	commitTrap       atomic.Pointer[commitTrap]
 
 	mu      sync.Mutex
 	changed *sync.Cond
@@ -134,7 +136,7 @@ func (p *Proxy) serve(client net.Conn) {
 		client.Close()
 		return
 	}
-	l := &link{proxy: p, client: client, server: server}
+	l := &link{proxy: p, client: client, server: server, succeeded: make(chan bool, 1)}
 	p.mu.Lock()
 	p.links[l] = true
 	if p.state == cut {

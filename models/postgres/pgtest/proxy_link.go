@@ -18,6 +18,12 @@ type link struct {
 	proxy          *Proxy
 	client, server net.Conn
 	dropAnswers    atomic.Bool
+
+	statements statementReader
+	// isWithheld is set by a cut at a commit. The answer then gathers in withheld, and succeeded gets its outcome.
+	isWithheld atomic.Bool
+	withheld   []byte
+	succeeded  chan bool
 }
 
 func (l *link) close() {
@@ -28,6 +34,9 @@ func (l *link) close() {
 func (l *link) forwardRequests() {
 	defer l.close()
 	l.read(l.client, func(recent []byte, fresh int) error {
+		if l.cutAtCommit(lastBytes(recent, fresh)) {
+			return net.ErrClosed
+		}
 		if sprung := l.proxy.spring(recent, fresh); sprung != nil {
 			if !sprung.deliver {
 				return net.ErrClosed
@@ -41,7 +50,12 @@ func (l *link) forwardRequests() {
 
 func (l *link) forwardAnswers() {
 	defer l.close()
+	defer close(l.succeeded)
 	l.read(l.server, func(recent []byte, fresh int) error {
+		if l.isWithheld.Load() {
+			l.withhold(lastBytes(recent, fresh))
+			return nil
+		}
 		if !l.dropAnswers.Load() {
 			_, err := l.client.Write(lastBytes(recent, fresh))
 			return err

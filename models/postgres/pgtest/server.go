@@ -26,6 +26,7 @@ rm -rf "$1"`
 type server struct {
 	start, makeTemplate func() error // each runs once
 
+	dir          string
 	sweeper      *exec.Cmd
 	sweeperInput io.Closer
 	embedded     *postgres.Embedded
@@ -52,7 +53,7 @@ func (s *server) launch() error {
 	if err := sweeper.Start(); err != nil {
 		return err
 	}
-	s.sweeper = sweeper
+	s.dir, s.sweeper = dir, sweeper
 	ctx := context.Background()
 	if s.embedded, err = postgres.StartEmbedded(ctx, postgres.EmbeddedOptions{DataDir: dir, MaxConnections: 300}); err != nil {
 		return err
