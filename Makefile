@@ -8,7 +8,7 @@ RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >
 # the detector. `make test-race` runs it on them too.
 SLOW := farebox/cmd/internal/e2e/pages farebox/cmd/internal/e2e/payments
 
-.PHONY: build test test-race test-core test-slow test-topologies fuzz lint generate bench bench-pages bench-console bench-tools
+.PHONY: build test test-race test-core test-slow test-topologies fuzz faults lint generate bench bench-pages bench-console bench-tools
 
 build:
 	CGO_ENABLED=0 go build -o bin/farebox ./cmd/farebox
@@ -49,6 +49,11 @@ lint: $(GOLANGCI)
 
 generate:
 	go tool templ generate
+
+# For example: make faults FAULTS_FLAGS='--seed 7 --faults 250 --nodes 2 --runs 4'
+faults:
+	go test -c -o bin/fareboxfaults ./cmd/internal/e2e/faults
+	bin/fareboxfaults --faults 100 $(FAULTS_FLAGS)
 
 # For example: make bench BENCH_FLAGS='--accounts 10000'
 bench: bench-tools
