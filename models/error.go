@@ -106,14 +106,15 @@ func HasCode(err error, code Code) bool {
 
 func isOutage(err error) bool {
 	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
-		// Connection trouble, exhausted resources, a shutdown, or a lock that was not had in time.
+		// Connection trouble, exhausted resources, a shutdown, a lock that was not had in time,
+		// or a session that the server ended, as it does that of a node which stalls in a transaction.
 		class := refusal.Code[:2]
-		return class == "08" || class == "53" || class == "57" || refusal.Code == "55P03"
+		return class == "08" || class == "53" || class == "57" || refusal.Code == "55P03" || refusal.SeverityUnlocalized == "FATAL"
 	}
 	_, network := errors.AsType[net.Error](err)
 	_, connecting := errors.AsType[*pgconn.ConnectError](err)
 	return network || connecting || errors.Is(err, context.DeadlineExceeded) ||
-		errors.Is(err, driver.ErrBadConn) || errors.Is(err, io.ErrUnexpectedEOF)
+		errors.Is(err, driver.ErrBadConn) || errors.Is(err, pgconn.ErrConnClosed) || errors.Is(err, io.ErrUnexpectedEOF)
 }
 
 // OrNotFound turns GORM's missing record into a NotFound that names the thing sought.
