@@ -110,6 +110,7 @@ CREATE TABLE claims (
     created_at    timestamptz NOT NULL,
     lease_ends_at timestamptz, -- by PostgreSQL's clock, while the call runs
     held          boolean NOT NULL,
+    replayed      boolean NOT NULL DEFAULT false, -- a retry has taken the answer
     key_hash      bytea NOT NULL,
     request_hash  bytea NOT NULL,
     body_hash     bytea,

@@ -48,6 +48,8 @@ type FoundClaim struct {
 	// Answer is what Ticket.Keep was given, if the State is ClaimAnswered and it was not too large to be asked for.
 	Answer     []byte
 	AnswerSize int
+	// WasReplayed says that TakeAnswer has been called for it.
+	WasReplayed bool
 }
 
 // claimState works the state out from a row c, given in $1 the time before which keys are forgotten.
@@ -70,7 +72,7 @@ INSERT INTO claims (account_id, key_hash, request_id, request_hash, body_hash, h
 VALUES ($1, $2, $3, $4, $5, $6, $7, clock_timestamp() + $8::bigint * interval '1 millisecond')
 ON CONFLICT (account_id, key_hash) DO UPDATE SET request_id = excluded.request_id, request_hash = excluded.request_hash,
 	body_hash = excluded.body_hash, held = excluded.held, created_at = excluded.created_at,
-	lease_ends_at = excluded.lease_ends_at, answer = NULL`
+	lease_ends_at = excluded.lease_ends_at, answer = NULL, replayed = false`
 
 	// These two change nothing once another call has taken the key over.
 	extendClaim = `UPDATE claims SET lease_ends_at = clock_timestamp() + $4::bigint * interval '1 millisecond'
@@ -81,10 +83,10 @@ ON CONFLICT (account_id, key_hash) DO UPDATE SET request_id = excluded.request_i
 
 // FindClaim looks an idempotency key up, with its answer if that has at most room bytes.
 func (l *Ledger) FindClaim(ctx context.Context, account models.ID, keyHash [32]byte, room int) (found FoundClaim, err error) {
-	err = l.db.Pool.QueryRow(ctx, `SELECT `+claimState+`, request_id, request_hash, body_hash,
+	err = l.db.Pool.QueryRow(ctx, `SELECT `+claimState+`, request_id, request_hash, body_hash, replayed,
 			coalesce(octet_length(answer), 0), CASE WHEN octet_length(answer) <= $4 THEN answer END
 		FROM claims c WHERE account_id = $2 AND key_hash = $3`, l.db.Now().Add(-ClaimLifetime), account, keyHash[:], room).
-		Scan(&found.State, &found.RequestID, &found.RequestHash, &found.BodyHash, &found.AnswerSize, &found.Answer)
+		Scan(&found.State, &found.RequestID, &found.RequestHash, &found.BodyHash, &found.WasReplayed, &found.AnswerSize, &found.Answer)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return FoundClaim{State: ClaimFree}, nil
 	}

@@ -194,8 +194,7 @@ func (c *Committer) refundUndelivered(ctx context.Context, call Call) {
 	var err error
 	for range attempts {
 		err = c.ledger.db.Write(ctx, func(tx *models.Tx) error {
-			_, err := c.ledger.Refund(tx, call.Account, call.RequestID, "", undeliveredReason)
-			return err
+			return c.ledger.refundUnlessReplayed(tx, call)
 		})
 		if err == nil || models.HasCode(err, models.Conflict) {
 			return

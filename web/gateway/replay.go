@@ -131,6 +131,11 @@ func (c *call) replayAnswer(found ledger.FoundClaim) *refusal {
 	if why := stored.header.Get(noteOmitted); why != "" {
 		return notStored(found.RequestID, stored.status, why)
 	}
+	ctx, cancel := context.WithTimeout(c.life, claimLookupWait)
+	defer cancel()
+	if err := c.Ledger.TakeAnswer(ctx, c.account(), c.claim.KeyHash, found); err != nil {
+		return unavailable(err)
+	}
 	if err := c.adapt(&stored); err != nil {
 		c.note("It was replayed in its first encoding: " + err.Error())
 	}
