@@ -45,6 +45,7 @@ func newBatcher(c *Committer) *batcher {
 
 func (b *batcher) run(ctx context.Context) {
 	defer b.link.release()
+	defer b.logUnconfirmed()
 	var steps []*step
 	for ctx.Err() == nil {
 		clear(steps)

@@ -46,3 +46,13 @@ func (l *Ledger) refundUnlessReplayed(tx *models.Tx, call Call) error {
 	_, err := l.Refund(tx, call.Account, call.RequestID, "", undeliveredReason)
 	return err
 }
+
+// logUnconfirmed names the charges whose outcome a stopping node never learnt, and so cannot refund.
+func (b *batcher) logUnconfirmed() {
+	for _, s := range b.deferred {
+		if s.result.Charged > 0 {
+			b.logger.Error("a call may have been charged but was not answered; refund it through the admin API",
+				"request_id", s.call.RequestID, "account", s.call.Account)
+		}
+	}
+}

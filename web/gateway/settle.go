@@ -7,15 +7,23 @@ import (
 )
 
 // settle ends the hold, and returns once the charge is on disk. If it cannot be sure of that,
-// the ledger sees to it that the call is free, and the answer must not leave.
+// the answer must not leave, and the ledger undoes the charge once it can.
 func (c *call) settle(cost int64) *refusal {
 	if c.ticket == nil {
 		return nil
 	}
 	ticket := c.ticket
 	c.ticket = nil
-	return c.takeReceipt(c.Committer.Settle(ticket, cost))
+	refusal := c.takeReceipt(c.Committer.Settle(ticket, cost))
+	if refusal != nil && cost > 0 {
+		refusal.Message = chargeUnconfirmed
+	}
+	return refusal
 }
+
+// chargeUnconfirmed cannot say that the call was not charged: its commit may be on disk, with only the reply lost.
+const chargeUnconfirmed = "The service is unavailable for the moment, and the call's charge could not be confirmed. " +
+	"If it was made it will be refunded, unless a retry with the same Idempotency-Key gets the answer first."
 
 // release gives back a hold that is still open.
 func (c *call) release() { c.settle(0) }
