@@ -12,7 +12,7 @@ type History struct {
 	Visits      []Visit
 	Adjustments []Adjustment
 	Payments    []Payment
-	// Deaths are when a fault ended each of the nodes' processes that one did end.
+	// Deaths are when processes were killed, or stopped with calls that they could not answer.
 	Deaths map[int]time.Time
 	// Months is how many months the clocks were in.
 	Months int

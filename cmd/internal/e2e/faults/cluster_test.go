@@ -20,6 +20,8 @@ const (
 	// Short time-outs make for short holds, which a pause can outlast.
 	callTimeout, streamTimeout = time.Second, 4 * time.Second
 	holdLife                   = callTimeout + 8*time.Second
+	// A stopping node cuts its calls off after the one, and gives their refusals until the other.
+	shutdownTimeout, connectionsClose = time.Second, shutdownTimeout + 2*time.Second
 
 	catalog = `
 name: Faults
@@ -85,7 +87,7 @@ func newCluster(t *testing.T, binary *apptest.Binary, nodes int) *cluster {
 
 	c.shell = binary.OnDatabase(t, c.databaseURL)
 	file := c.shell.Write("farebox.yaml", fmt.Sprintf(catalog, apptest.ServeUpstream(t, c.upstream), callTimeout, streamTimeout))
-	serving := c.shell.With("FAREBOX_CATALOG="+file, "FAREBOX_REDIS_URL="+c.redis.URL, "FAREBOX_SHUTDOWN_TIMEOUT=1s",
+	serving := c.shell.With("FAREBOX_CATALOG="+file, "FAREBOX_REDIS_URL="+c.redis.URL, "FAREBOX_SHUTDOWN_TIMEOUT="+shutdownTimeout.String(),
 		"FAREBOX_STRIPE_SECRET_KEY="+apptest.StripeKey, "FAREBOX_STRIPE_WEBHOOK_SECRET="+apptest.WebhookSecret, "FAREBOX_STRIPE_API_URL="+stripeURL)
 	for number := range nodes {
 		c.nodes = append(c.nodes, newNode(c, number, serving))

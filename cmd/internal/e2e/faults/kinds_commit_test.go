@@ -2,6 +2,7 @@ package faults
 
 import (
 	"context"
+	"errors"
 	"syscall"
 	"time"
 
@@ -49,23 +50,39 @@ func killAfterCommit(n *node, _ fault) error {
 	}, &n.processInUse, &n.proxyInUse)
 }
 
-// cutOffAfterCommit keeps a node from learning of its charges until it has given their callers a 503.
-func cutOffAfterCommit(n *node, f fault) error {
-	cutOff := n.proxy.Cut
-	if f.size < 0.5 {
-		cutOff = n.proxy.Freeze
-	}
-	return holding(func() error {
-		err := n.strike(pgtest.AfterCommit, chargeCommit(), func() error {
-			cutOff()
-			return nil
-		})
-		if err == nil {
-			time.Sleep(cutOffTime)
-			n.proxy.Restore()
+// cutOff keeps a node from learning of its charges until it has given their callers a 503.
+func (n *node) cutOff(f fault) error {
+	err := n.strike(pgtest.AfterCommit, chargeCommit(), func() error {
+		if f.size < 0.5 {
+			n.proxy.Freeze()
+		} else {
+			n.proxy.Cut()
 		}
-		return err
+		return nil
+	})
+	if err == nil {
+		time.Sleep(cutOffTime)
+	}
+	return err
+}
+
+func cutOffAndMend(n *node, f fault) error {
+	return holding(func() error {
+		defer n.proxy.Restore()
+		return n.cutOff(f)
 	}, &n.proxyInUse)
+}
+
+// cutOffAndKill makes charges whose refunds are lost.
+func cutOffAndKill(n *node, f fault) error {
+	return holding(func() error {
+		if err := n.cutOff(f); err != nil {
+			return err
+		}
+		err := n.fell(syscall.SIGKILL)
+		n.proxy.Restore()
+		return errors.Join(err, n.start())
+	}, &n.processInUse, &n.proxyInUse)
 }
 
 // crashDatabase strikes while a charge's transaction is open, or just after it has committed.

@@ -19,8 +19,9 @@ func kinds() []kind {
 	return []kind{
 		{"Node paused for longer than a hold lasts", 1, pauseNode(holdLife+time.Second, streamTimeout+holdLife)},
 		{"Node killed between a commit and its answer", 4, killAfterCommit},
+		{"Node cut off from PostgreSQL just after a commit, and killed 6 seconds later", 1, cutOffAndKill},
 		{"Node killed", 4, restartNode(syscall.SIGKILL)},
-		{"Node cut off from PostgreSQL for 6 seconds, just after a commit", 2, cutOffAfterCommit},
+		{"Node cut off from PostgreSQL for 6 seconds, just after a commit", 2, cutOffAndMend},
 		{"Connection cut before a commit", 10, cutCommit(pgtest.BeforeCommit)},
 		{"Connection cut during a commit", 10, cutCommit(pgtest.DuringCommit)},
 		{"Connection cut, and its commit delivered late", 8, cutCommit(pgtest.AheadOfCommit)},

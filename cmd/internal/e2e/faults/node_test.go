@@ -65,12 +65,14 @@ func (n *node) stop() error {
 	return nil
 }
 
-// fell ends the process as a fault.
+// fell ends the process as a fault. SIGTERM excuses no lost answer, unless the node had to close its connections.
 func (n *node) fell(signal syscall.Signal) error {
-	p := n.process.Load()
-	n.cluster.record.died(p.number)
+	p, began := n.process.Load(), time.Now()
 	if err := p.end(signal); err != nil {
 		return fmt.Errorf("%s: %w", n.log.Name(), err)
+	}
+	if signal == syscall.SIGKILL || time.Since(began) >= connectionsClose {
+		n.cluster.record.died(p.number, began)
 	}
 	return nil
 }

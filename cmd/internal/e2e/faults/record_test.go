@@ -64,4 +64,4 @@ func (r *record) visited(visit promise.Visit) {
 	r.change(func() { r.Visits = append(r.Visits, visit) })
 }
 
-func (r *record) died(process int) { r.change(func() { r.Deaths[process] = time.Now() }) }
+func (r *record) died(process int, at time.Time) { r.change(func() { r.Deaths[process] = at }) }
