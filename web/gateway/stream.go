@@ -34,7 +34,9 @@ type relay struct {
 	eventRoom *buffer
 	// recording is nil unless the call has an idempotency key.
 	recording *recording
-	deadline  time.Time
+	// deadline bounds the writes. It moves once if a write begins after it, which sets isLate.
+	deadline time.Time
+	isLate   bool
 
 	// callerGone is set once a write fails; writing is the time spent waiting for the caller.
 	callerGone bool
@@ -126,6 +128,7 @@ func (s *relay) run() *refusal {
 		s.note("The answer was cut short, because the caller read it too slowly or broke off their request.")
 		panic(http.ErrAbortHandler) // a body that was cut short must not look whole
 	}
+	s.deadline = time.Now().Add(clientTimeout) // the end is paid for, however long that took
 	s.send(last)
 	s.copyTrailers()
 	final := make(http.Header)
@@ -197,6 +200,9 @@ func (s *relay) send(part []byte) {
 		return
 	}
 	began := time.Now()
+	if began.After(s.deadline) && !s.isLate { // a node that stalled must not take its caller for gone
+		s.deadline, s.isLate = began, true
+	}
 	// Never so far past the stream's limit that its hold would lapse.
 	s.writeUntil(began.Add(min(clientTimeout, s.deadline.Sub(began)+time.Second)))
 	_, err := s.w.Write(part)
