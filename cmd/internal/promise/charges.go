@@ -43,7 +43,7 @@ func (c *checker) checkStanding(call Call, visit Visit, wasReplayed bool) {
 		c.violate(FailuresFree, "the upstream failed call %d, and request %s is charged", call.Number, visit.RequestID)
 	case wasReplayed:
 		c.Recovered++
-	case call.IdempotencyKey != "" && c.mayBeCutShort(call): // of which nothing is stored
+	case c.mayBeCutShort(call) && (call.IdempotencyKey != "" || !died): // nothing of it is stored for a retry
 		c.CutShort++
 	case call.IdempotencyKey != "":
 		c.violate(LostRecovered, "request %s is charged, and no retry of call %d got its answer", visit.RequestID, call.Number)

@@ -146,6 +146,7 @@ func TestEachBreachIsNamedByItsRuleAlone(t *testing.T) {
 		{"a charged 502", FailuresFree, func(r *run) { r.charge(failed) }},
 		{"a refusal that claims a charge", FailuresFree, func(r *run) { r.Calls[refused].Credits = 2 }},
 		{"a refund that a living node never made", FailuresFree, func(r *run) { r.dropKind("refund") }},
+		{"a stream that a living node broke off", FailuresFree, func(r *run) { r.charge(r.forward(r.call(Call{IsStream: true, Status: 200}))) }},
 		{"an answer lost long before its node died", FailuresFree, func(r *run) { r.Deaths[1] = r.Deaths[1].Add(time.Hour) }},
 		{"a lost charge for what the upstream failed", FailuresFree, func(r *run) { r.Visits[3].Body = "" }},
 		{"a free answer", AnswersPaid, func(r *run) { r.dropCharge(plain); r.Calls[plain].Credits = 0 }},

@@ -27,12 +27,14 @@ func TestAnAdjustmentThatLosesItsConnectionGetsA503AndIsMadeOnce(t *testing.T) {
 
 func TestATransactionThatStalledUntilTheServerEndedItIsAnOutage(t *testing.T) {
 	t.Parallel()
-	node := apptest.Start(t, apptest.Options{})
+	// Over TCP the next write succeeds, and the server's last words are read.
+	node := apptest.Start(t, apptest.Options{DatabaseURL: pgtest.NewProxy(t, pgtest.URL(t)).URL()})
 	err := node.Data.DB.Write(t.Context(), func(tx *models.Tx) error {
 		var pid int
 		apptest.Check(t, tx.Raw("SELECT pg_backend_pid() FROM set_config('idle_in_transaction_session_timeout', '1ms', true)").Scan(&pid).Error)
 		apptest.Eventually(t, "its session ends", func() bool { return node.Count("SELECT count(*) FROM pg_stat_activity WHERE pid = $1", pid) == 0 })
 		return tx.Exec("SELECT 1").Error
 	})
+	apptest.Contains(t, err.Error(), "25P03")
 	apptest.Equal(t, "code", models.Public(err).Code, models.Unavailable)
 }

@@ -110,14 +110,15 @@ func (c *cluster) startNodes(untilTurn time.Duration) {
 	}
 }
 
-// maxInFlight keeps a node that hangs from gathering all the clients.
-const maxInFlight = 24
+// These keep a node that hangs, or one that refuses everything at once, from gathering all the clients.
+const maxInFlight, restAfter503 = 24, 100 * time.Millisecond
 
 // route is a balancer that knows which nodes are up. It tries the preferred one first, and returns nil once ctx ends.
 func (c *cluster) route(ctx context.Context, preferred int) *process {
 	for ; ctx.Err() == nil; time.Sleep(10 * time.Millisecond) {
 		for range 2 * len(c.nodes) {
-			if p := c.nodes[preferred%len(c.nodes)].process.Load(); p.isServing() && p.inFlight.Load() < maxInFlight {
+			p := c.nodes[preferred%len(c.nodes)].process.Load()
+			if p.isServing() && p.inFlight.Load() < maxInFlight && time.Since(time.Unix(0, p.failedAt.Load())) > restAfter503 {
 				return p
 			}
 			preferred = rand.IntN(len(c.nodes))

@@ -96,6 +96,9 @@ func (l *load) try(ctx context.Context, w wish, node int) promise.Call {
 	if call.Ended = time.Now(); os.IsTimeout(err) || errors.Is(err, context.DeadlineExceeded) {
 		l.t.Errorf("call %d hung on process %d", call.Number, p.number)
 	}
+	if call.Status == http.StatusServiceUnavailable {
+		p.failedAt.Store(call.Ended.UnixNano())
+	}
 	l.record.called(call, monthEnd)
 	isPriced := w.path == "/priced" && call.Succeeded() && call.Credits > 0
 	l.record.exercised("cost below its hold", isPriced && call.Cost < pricedHold)

@@ -28,6 +28,8 @@ type process struct {
 	stdout  apptest.Output
 	// inFlight counts the requests that clients are waiting on.
 	inFlight atomic.Int64
+	// failedAt is its last 503, in Unix nanoseconds.
+	failedAt atomic.Int64
 
 	command  *exec.Cmd
 	isEnding atomic.Bool
