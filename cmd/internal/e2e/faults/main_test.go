@@ -57,7 +57,8 @@ func runOnce(t *testing.T, binary *apptest.Binary, seed uint64, total *report) {
 	elapsed := time.Since(began)
 	books := c.closeBooks(l)
 
-	history := c.record.History
+	var history promise.History
+	c.record.change(func() { history = c.record.History })
 	verdict := promise.Check(history, books)
 	total.add(seed, elapsed, injected, history, verdict)
 	fmt.Printf("Seed %d: %d faults and %d calls in %.0f s, with %d violations.\n", seed, len(injected), len(history.Calls), elapsed.Seconds(), len(verdict.Violations))
