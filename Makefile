@@ -8,7 +8,7 @@ RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >
 # the detector. `make test-race` runs it on them too.
 SLOW := farebox/cmd/internal/e2e/pages farebox/cmd/internal/e2e/payments
 
-.PHONY: build test test-race test-core test-slow test-topologies fuzz faults lint generate bench bench-pages bench-console bench-tools
+.PHONY: build test test-race test-core test-slow test-topologies fuzz faults lint generate bench bench-calls bench-pages bench-console bench-tools
 
 build:
 	CGO_ENABLED=0 go build -o bin/farebox ./cmd/farebox
@@ -55,11 +55,14 @@ faults:
 	go test -c -o bin/fareboxfaults ./cmd/internal/e2e/faults
 	bin/fareboxfaults --faults 100 $(FAULTS_FLAGS)
 
-# For example: make bench BENCH_FLAGS='--accounts 10000'
 bench: bench-tools
-	bin/fareboxbench --farebox bin/farebox $(BENCH_FLAGS)
+	bin/fareboxbench calls --farebox bin/farebox $(BENCH_FLAGS)
 	bin/fareboxbench pages --farebox bin/farebox
 	bin/fareboxbench console --farebox bin/farebox
+
+# For example: make bench-calls BENCH_FLAGS='one-account wrk'
+bench-calls: bench-tools
+	bin/fareboxbench calls --farebox bin/farebox $(BENCH_FLAGS)
 
 bench-pages: bench-tools
 	bin/fareboxbench pages --farebox bin/farebox $(BENCH_FLAGS)

@@ -32,16 +32,22 @@ func (n *node) makeKeys(ctx context.Context, accounts int) ([]string, error) {
 	return keys, group.Wait()
 }
 
-// call fails unless the status is 2xx, and decodes the answer into out if there is one.
 func (n *node) call(ctx context.Context, method, path, body string, out any) error {
+	return n.callAs(ctx, n.adminToken, method, path, body, out)
+}
+
+// callAs fails unless the status is 2xx, and decodes the answer into out if there is one.
+func (n *node) callAs(ctx context.Context, token, method, path, body string, out any) error {
 	ctx, cancel := context.WithTimeout(ctx, 30*time.Second)
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, method, "http://"+n.address+path, strings.NewReader(body))
 	if err != nil {
 		return err
 	}
-	request.Header.Set("Authorization", "Bearer "+n.adminToken)
-	request.Header.Set("Content-Type", "application/json")
+	request.Header.Set("Authorization", "Bearer "+token)
+	if body != "" {
+		request.Header.Set("Content-Type", "application/json")
+	}
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
 		return err
@@ -58,4 +64,14 @@ func (n *node) call(ctx context.Context, method, path, body string, out any) err
 	default:
 		return json.Unmarshal(answer, out)
 	}
+}
+
+// fillCache makes the one call of each key that is charged.
+func (n *node) fillCache(ctx context.Context, keys []string) error {
+	for _, key := range keys {
+		if err := n.callAs(ctx, key, http.MethodGet, cachedCall, "", nil); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -27,7 +27,7 @@ func (c *consoleCommand) Validate() error {
 func (c *consoleCommand) Run() error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	node, err := startNode(ctx, options{Farebox: c.Farebox}, businessCatalog())
+	node, err := startNode(ctx, c.Farebox, businessCatalog())
 	if err != nil {
 		return err
 	}

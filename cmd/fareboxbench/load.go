@@ -4,7 +4,9 @@ import (
 	"bufio"
 	"cmp"
 	"context"
+	"math/rand/v2"
 	"net"
+	"strconv"
 	"sync"
 	"time"
 )
@@ -18,22 +20,29 @@ type load struct {
 	requests    [][]byte
 	connections int
 	duration    time.Duration
+	// isSerial says that a request's last header ends in digits, which each call replaces with random ones.
+	isSerial bool
 }
+
+const serialDigits = 16
 
 type round struct {
 	answers   int64 // those with status 200
 	others    int64
 	lastOther int // the status of one of the others
+	// abandoned is the most calls that were made and not waited for.
+	abandoned int64
 	elapsed   time.Duration
 	latencies histogram
 }
 
-func (r round) rate() float64 { return float64(r.answers) / r.elapsed.Seconds() }
+func (r round) rate() float64 { return float64(r.answers) / max(r.elapsed, 1).Seconds() }
 
 func sum(rounds []round) (total round) {
 	for _, r := range rounds {
 		total.answers += r.answers
 		total.others += r.others
+		total.abandoned += r.abandoned
 		total.lastOther = max(total.lastOther, r.lastOther)
 		total.elapsed += r.elapsed
 		total.latencies.merge(&r.latencies)
@@ -42,10 +51,10 @@ func sum(rounds []round) (total round) {
 }
 
 // run starts no call after the duration, but finishes and counts those in flight.
-func (l load) run(ctx context.Context, address string) (round, error) {
+func (l load) run(ctx context.Context, addresses ...string) (round, error) {
 	conns := make([]net.Conn, l.connections)
 	for i := range conns {
-		conn, err := new(net.Dialer).DialContext(ctx, "tcp", address)
+		conn, err := new(net.Dialer).DialContext(ctx, "tcp", addresses[i%len(addresses)])
 		if err != nil {
 			return round{}, err
 		}
@@ -73,8 +82,14 @@ func (l load) call(conn net.Conn, next int, end time.Time, share *round) error {
 		return err
 	}
 	reader := bufio.NewReader(conn)
+	var request []byte
 	for sent := time.Now(); sent.Before(end); next++ {
-		if _, err := conn.Write(l.requests[next%len(l.requests)]); err != nil {
+		request = append(request[:0], l.requests[next%len(l.requests)]...)
+		if l.isSerial {
+			serial := request[len(request)-len("\r\n\r\n")-serialDigits:][:0]
+			strconv.AppendUint(serial, rand.Uint64()|1<<63, 16) //nolint:gosec // it must only be unlikely to repeat
+		}
+		if _, err := conn.Write(request); err != nil {
 			return err
 		}
 		status, err := readAnswer(reader)

@@ -16,7 +16,7 @@ func loadFor(t *testing.T, handler http.Handler, keys ...string) (round, error) 
 	t.Helper()
 	server := httptest.NewServer(handler)
 	defer server.Close()
-	calls := load{requests: fixedPrice().requests(keys), connections: 4, duration: 200 * time.Millisecond}
+	calls := load{requests: scenario{path: plainCall}.requests(keys), connections: 4, duration: 200 * time.Millisecond}
 	return calls.run(t.Context(), server.Listener.Addr().String())
 }
 
@@ -100,5 +100,30 @@ func TestQuantilesAreWithinTwoPercent(t *testing.T) {
 		if got := latencies.quantile(share); got < want || got > want+want/50 {
 			t.Errorf("quantile %v is %s, want %s", share, got, want)
 		}
+	}
+}
+
+func TestEachCallHasANewIdempotencyKey(t *testing.T) {
+	var seen sync.Map
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if _, repeated := seen.LoadOrStore(r.Header.Get("Idempotency-Key"), true); repeated {
+			w.WriteHeader(http.StatusConflict)
+		}
+	}))
+	defer server.Close()
+	requests := scenario{path: plainCall, hasIdempotencyKeys: true}.requests([]string{"key"})
+	got, err := load{requests: requests, connections: 4, duration: 200 * time.Millisecond, isSerial: true}.run(t.Context(), server.Listener.Addr().String())
+	if err != nil || got.answers < 2 || got.others != 0 {
+		t.Errorf("%d keys were new and %d repeated: %v", got.answers, got.others, err)
+	}
+}
+
+func TestWrksFiguresAreRead(t *testing.T) {
+	got, err := readWrk("Requests/sec: 50\nfigures: 100 3 2000000" + strings.Repeat(" 1000", 100))
+	if err != nil || got.rate() != 50 || got.others != 3 || got.latencies.quantile(0.5).Round(time.Millisecond) != time.Millisecond {
+		t.Errorf("read a rate of %v and %d failures: %v", got.rate(), got.others, err)
+	}
+	if _, err := readWrk("unable to connect"); err == nil {
+		t.Error("output with no figures was read")
 	}
 }

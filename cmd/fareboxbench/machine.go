@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -8,24 +9,36 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"time"
 )
 
-// Memory is read from /proc. Without it the figures are 0, and print as unknown.
+// Memory and processor time are read from /proc. Without it the figures are 0.
 
 func peakMemory(pid int) int64 { return procBytes(fmt.Sprintf("/proc/%d/status", pid), "VmHWM") }
 
+// postgresProcesses is empty if the server does not answer.
+func (n *node) postgresProcesses(ctx context.Context) (pids []int) {
+	_ = n.pool.QueryRow(ctx, `SELECT array_agg(pid) || split_part(pg_read_file('postmaster.pid'), E'\n', 1)::int
+		FROM pg_stat_activity`).Scan(&pids)
+	return pids
+}
+
 // postgresMemory sums proportional set sizes, which count the shared buffers once.
 func (n *node) postgresMemory(ctx context.Context) (total int64) {
-	var pids []int
-	err := n.pool.QueryRow(ctx, `SELECT array_agg(pid) || split_part(pg_read_file('postmaster.pid'), E'\n', 1)::int
-		FROM pg_stat_activity WHERE pid <> pg_backend_pid()`).Scan(&pids)
-	if err != nil {
-		return 0
-	}
-	for _, pid := range pids {
+	for _, pid := range n.postgresProcesses(ctx) {
 		total += procBytes(fmt.Sprintf("/proc/%d/smaps_rollup", pid), "Pss")
 	}
 	return total
+}
+
+// processorTime is what a process has used, and what its children that have ended did.
+func processorTime(pid int) (own, ended time.Duration) {
+	const tick, userTimeField = 10 * time.Millisecond, 11
+	text, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
+	fields := strings.Fields(string(text[bytes.LastIndexByte(text, ')')+1:]))
+	var user, system, endedUser, endedSystem time.Duration
+	_, _ = fmt.Sscan(strings.Join(fields[min(userTimeField, len(fields)):], " "), &user, &system, &endedUser, &endedSystem)
+	return (user + system) * tick, (endedUser + endedSystem) * tick
 }
 
 func hardware() string {

@@ -4,81 +4,88 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"time"
 )
 
-// result is all that one scenario's run found.
+// result is all that one case's run found.
 type result struct {
-	scenario       string
-	options        options
-	proxy, farebox side
-	postgresMemory int64
-	books          books
-	usedRedis      bool
+	scenario
+	warmUp turn
+	turns  turns
+	// length is how long Farebox was under load.
+	length time.Duration
+
+	proxyMemory, nodeMemory, postgresMemory int64
+	// costs cover the warm-up too.
+	costs     costs
+	commits   histogram
+	books     books
+	usedRedis bool
 }
 
-// side is what one of the two servers did.
-type side struct {
-	warmUp     round
-	rounds     []round
-	peakMemory int64
+func (c *callsCommand) measure(ctx context.Context, s scenario) (*result, error) {
+	var rig rig
+	defer rig.close()
+	if err := rig.start(ctx, c, s); err != nil {
+		return nil, err
+	}
+	r, first := &result{scenario: s}, rig.nodes[0]
+	before, err := rig.costsSoFar(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err := c.takeTurns(ctx, &rig, r); err != nil {
+		return nil, err
+	}
+	after, err := rig.costsSoFar(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r.costs, r.proxyMemory = after.less(before), rig.proxy.peakMemory()
+	if r.usedRedis, err = hasWindows(ctx, rig.redis.address); err != nil {
+		return nil, err
+	}
+	for _, n := range rig.nodes {
+		r.nodeMemory = max(r.nodeMemory, n.peakMemory())
+		r.usedRedis = r.usedRedis && n.keptRedis()
+		if err := n.stop(); err != nil {
+			return nil, n.explain(err)
+		}
+	}
+	if r.books, err = first.closeBooks(ctx); err != nil {
+		return nil, first.explain(err)
+	}
+	return r, nil
 }
 
-func measure(ctx context.Context, o options, s scenario) (*result, error) {
-	upstream, err := startSelf("upstream")
-	if err != nil {
-		return nil, err
+func (c *callsCommand) takeTurns(ctx context.Context, rig *rig, r *result) (err error) {
+	if r.warmUp, err = rig.turn(ctx, true); err != nil {
+		return err
 	}
-	defer upstream.close()
-	proxy, err := startSelf("proxy", upstream.address)
-	if err != nil {
-		return nil, err
-	}
-	defer proxy.close()
-	redis, err := startRedis(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer redis.close()
-	o.ServeArgs = append([]string{"--redis-url", "redis://" + redis.address}, o.ServeArgs...)
-	node, err := startNode(ctx, o, "upstream: http://"+upstream.address+"\n"+s.catalog)
-	if err != nil {
-		return nil, err
-	}
-	defer node.close()
-	keys, err := node.makeKeys(ctx, o.Accounts)
-	if err != nil {
-		return nil, err
-	}
-
-	r := &result{scenario: s.name, options: o}
-	calls := load{requests: s.requests(keys), connections: o.Connections, duration: o.Duration}
-	// Rounds alternate, so that a machine whose speed drifts is fair to both.
-	for n := range o.Rounds + 1 {
-		bare, err := calls.run(ctx, proxy.address)
+	r.length = r.warmUp.metered.elapsed
+	rows, last := r.warmUp.metered.answers, r.warmUp.metered
+	for len(r.turns) < c.Rounds || r.isLong && (r.length < c.LongRun || rows < manyRows+nearRows && last.answers > 0) {
+		t, err := rig.turn(ctx, !r.isLong || isWatched(r.length+last.elapsed/2, rows+last.answers/2, c.LongRun))
 		if err != nil {
-			return nil, fmt.Errorf("load the bare proxy: %w", err)
+			return err
 		}
-		metered, err := calls.run(ctx, node.address)
-		if err != nil {
-			return nil, node.explain(fmt.Errorf("load farebox: %w", err))
+		last = t.metered
+		t.after, t.rows = r.length+last.elapsed/2, rows+last.answers/2
+		r.turns, r.length, rows = append(r.turns, t), r.length+last.elapsed, rows+last.answers
+		fmt.Fprintf(os.Stderr, "%s, round %d: farebox %.0f/s, bare proxy %.0f/s\n", r.name, len(r.turns), last.rate(), t.bare.rate())
+		r.postgresMemory = max(r.postgresMemory, rig.nodes[0].postgresMemory(ctx))
+		if r.timesCommits {
+			if err := rig.nodes[0].timeCommits(ctx, &r.commits); err != nil {
+				return fmt.Errorf("time a commit: %w", err)
+			}
 		}
-		r.postgresMemory = max(r.postgresMemory, node.postgresMemory(ctx))
-		label := fmt.Sprintf("round %d", n)
-		if n == 0 {
-			label, r.proxy.warmUp, r.farebox.warmUp = "warm-up", bare, metered
-		} else {
-			r.proxy.rounds, r.farebox.rounds = append(r.proxy.rounds, bare), append(r.farebox.rounds, metered)
-		}
-		fmt.Fprintf(os.Stderr, "%s: bare proxy %.0f/s, farebox %.0f/s, ratio %.3f\n", label, bare.rate(), metered.rate(), metered.rate()/bare.rate())
 	}
-	r.proxy.peakMemory, r.farebox.peakMemory = proxy.peakMemory(), node.peakMemory()
-	if r.books, err = node.closeBooks(ctx); err != nil {
-		return nil, node.explain(err)
-	}
-	hasWindows, err := redis.hasWindows(ctx)
-	r.usedRedis = hasWindows && node.keptRedis()
-	return r, err
+	r.length = min(r.length, c.LongRun)
+	return nil
 }
 
 // all includes the warm-up, whose calls are charged like any others.
-func (s side) all() round { return sum(append([]round{s.warmUp}, s.rounds...)) }
+func (r *result) all() (bare, metered round) {
+	all := append(turns{r.warmUp}, r.turns...)
+	return sum(all.bare()), sum(all.metered())
+}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -26,7 +27,7 @@ const (
 
 // node is a real `farebox serve` on a temporary data directory, and our own way into its database.
 type node struct {
-	binary, dir, address, adminToken string
+	binary, dir, dataDir, address, adminToken string
 
 	cmd    *exec.Cmd
 	exited chan struct{}
@@ -35,13 +36,21 @@ type node struct {
 	pool     *pgxpool.Pool
 }
 
-func startNode(ctx context.Context, o options, catalog string) (*node, error) {
-	dir, err := os.MkdirTemp("", "fareboxbench-")
-	if err != nil {
+func startNode(ctx context.Context, binary, catalog string, flags ...string) (*node, error) {
+	return (&node{binary: binary}).start(ctx, catalog, flags)
+}
+
+// startPeer starts another node on the same database.
+func (n *node) startPeer(ctx context.Context, catalog string, flags ...string) (*node, error) {
+	return (&node{binary: n.binary, dataDir: n.dataDir}).start(ctx, catalog, flags)
+}
+
+func (n *node) start(ctx context.Context, catalog string, flags []string) (_ *node, err error) {
+	if n.dir, err = os.MkdirTemp("", "fareboxbench-"); err != nil {
 		return nil, err
 	}
-	n := &node{binary: o.Farebox, dir: dir, adminToken: rand.Text() + rand.Text()}
-	if err = n.launch(catalog, o.ServeArgs); err == nil {
+	n.dataDir, n.adminToken = cmp.Or(n.dataDir, filepath.Join(n.dir, "data")), rand.Text()+rand.Text()
+	if err = n.launch(catalog, flags); err == nil {
 		err = n.join(ctx)
 	}
 	if err != nil {
@@ -51,7 +60,6 @@ func startNode(ctx context.Context, o options, catalog string) (*node, error) {
 	return n, nil
 }
 
-func (n *node) dataDir() string { return filepath.Join(n.dir, "data") }
 func (n *node) logPath() string { return filepath.Join(n.dir, "serve.log") }
 
 // command drops the caller's FAREBOX_* variables, which could name a real database.
@@ -76,7 +84,7 @@ func (n *node) launch(catalog string, serveArgs []string) error {
 		return err
 	}
 	defer log.Close()
-	args := append([]string{"serve", "--listen", n.address, "--data-dir", n.dataDir(), "--catalog", catalogPath}, serveArgs...)
+	args := append([]string{"serve", "--listen", n.address, "--data-dir", n.dataDir, "--catalog", catalogPath}, serveArgs...)
 	cmd := n.command(context.Background(), args...)
 	cmd.Stdout, cmd.Stderr = log, log
 	if err := cmd.Start(); err != nil {
@@ -109,10 +117,10 @@ func (n *node) join(ctx context.Context) (err error) {
 	if err := n.waitUntilReady(ctx); err != nil {
 		return err
 	}
-	if !postgres.HasEmbeddedData(n.dataDir()) {
+	if !postgres.HasEmbeddedData(n.dataDir) {
 		return errors.New("the benchmark can check the books only in the embedded database")
 	}
-	if n.embedded, err = postgres.StartEmbedded(ctx, postgres.EmbeddedOptions{DataDir: n.dataDir()}); err != nil {
+	if n.embedded, err = postgres.StartEmbedded(ctx, postgres.EmbeddedOptions{DataDir: n.dataDir}); err != nil {
 		return err
 	}
 	n.pool, err = postgres.Connect(ctx, n.embedded.URL())

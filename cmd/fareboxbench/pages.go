@@ -27,7 +27,7 @@ func (p *pagesCommand) Validate() error {
 func (p *pagesCommand) Run() error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	node, err := startNode(ctx, options{Farebox: p.Farebox}, historyCatalog())
+	node, err := startNode(ctx, p.Farebox, historyCatalog())
 	if err != nil {
 		return err
 	}

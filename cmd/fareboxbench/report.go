@@ -9,45 +9,35 @@ import (
 )
 
 func (r *result) print(out io.Writer) {
-	o := r.options
-	fmt.Fprintf(out, "\nCase: %s. Connections: %d. Accounts: %d. Rounds: %d of %s.\n", r.scenario, o.Connections, o.Accounts, o.Rounds, o.Duration)
+	fmt.Fprintf(out, "\nCase %s: %s. Connections: %d. Accounts: %d. Rounds: %d.\n", r.name, r.about, r.connections, r.accounts, len(r.turns))
 	fmt.Fprintf(out, "Machine: %s, PostgreSQL %s.\n\n", hardware(), r.books.version)
 
+	bare, metered := r.all()
+	cpu := func(spent time.Duration, calls int64) string {
+		return fmt.Sprintf("%.0f µs", spent.Seconds()*1e6/float64(calls))
+	}
 	table := tabwriter.NewWriter(out, 0, 0, 3, ' ', tabwriter.AlignRight)
-	fmt.Fprintln(table, "\tcalls/s\tp50\tp99\tpeak memory\t")
-	r.proxy.printRow(table, "bare proxy")
-	r.farebox.printRow(table, "farebox")
-	fmt.Fprintf(table, "PostgreSQL (PSS)\t\t\t\t%s\t\n", megabytes(r.postgresMemory))
+	fmt.Fprintln(table, "\tcalls/s\tp50\tp99\tpeak memory\tCPU a call\t")
+	fmt.Fprintf(table, "bare proxy\t%s\t%s\t%s\t\n", speedOf(r.turns.bare()), megabytes(r.proxyMemory), cpu(r.costs.proxy, bare.answers))
+	fmt.Fprintf(table, "farebox\t%s\t%s\t%s\t\n", speedOf(r.turns.metered()), megabytes(r.nodeMemory), cpu(r.costs.nodes, metered.answers))
+	fmt.Fprintf(table, "PostgreSQL\t\t\t\t%s\t%s\t\n", megabytes(r.postgresMemory), cpu(r.costs.postgres, metered.answers))
+	fmt.Fprintf(table, "Redis\t\t\t\t\t%s\t\n", cpu(r.costs.redis, metered.answers))
 	table.Flush()
 
-	ratios := r.ratios()
+	ratios := r.turns.ratios()
 	fmt.Fprintf(out, "\nRatio: %.3f (the median; rounds ran from %.3f to %.3f).\n", median(ratios), slices.Min(ratios), slices.Max(ratios))
+	calls := float64(metered.answers)
+	fmt.Fprintf(out, "A call stored %.0f bytes, and wrote %.0f to the WAL.\n", float64(r.costs.stored)/calls, float64(r.costs.wal)/calls)
 	fmt.Fprintf(out, "Answers: %d, with the warm-up. Charges: %d. Log rows: %d. Fsync on: %t. Audit passed: %t.\n",
-		r.farebox.all().answers, r.books.charges, r.books.logRows, r.books.durable, r.books.audit == nil)
-}
-
-func (s side) printRow(table io.Writer, name string) {
-	rates := make([]float64, len(s.rounds))
-	for i, r := range s.rounds {
-		rates[i] = r.rate()
+		metered.answers, r.books.charges, r.books.logRows, r.books.durable, r.books.audit == nil)
+	for _, target := range r.targets() {
+		fmt.Fprintf(out, "%s: %s.\n", map[bool]string{true: "Met", false: "MISSED"}[target.isMet], target.text)
 	}
-	latencies := sum(s.rounds).latencies
-	fmt.Fprintf(table, "%s\t%.0f\t%s\t%s\t%s\t\n",
-		name, median(rates), milliseconds(latencies.quantile(0.5)), milliseconds(latencies.quantile(0.99)), megabytes(s.peakMemory))
 }
 
-// ratios compares each of Farebox's rounds with the bare proxy's round just before it.
-func (r *result) ratios() []float64 {
-	ratios := make([]float64, len(r.farebox.rounds))
-	for i := range ratios {
-		ratios[i] = r.farebox.rounds[i].rate() / r.proxy.rounds[i].rate()
-	}
-	return ratios
-}
-
-func median(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+func speedOf(rounds []round) string {
+	latencies := sum(rounds).latencies
+	return fmt.Sprintf("%.0f\t%s\t%s", median(each(rounds, round.rate)), milliseconds(latencies.quantile(0.5)), milliseconds(latencies.quantile(0.99)))
 }
 
 func milliseconds(d time.Duration) string { return fmt.Sprintf("%.2f ms", d.Seconds()*1000) }

@@ -28,7 +28,7 @@ func (n *node) closeBooks(ctx context.Context) (books, error) {
 	if err != nil {
 		return books{}, fmt.Errorf("read the books: %w", err)
 	}
-	if output, err := n.command(ctx, "audit", "--data-dir", n.dataDir()).CombinedOutput(); err != nil {
+	if output, err := n.command(ctx, "audit", "--data-dir", n.dataDir).CombinedOutput(); err != nil {
 		b.audit = fmt.Errorf("%w\n%s", err, output)
 	}
 	return b, nil
@@ -45,12 +45,17 @@ func (f *faults) unless(ok bool, format string, args ...any) {
 // verdict lists every reason why the figures do not count.
 func (r *result) verdict() error {
 	var faults faults
-	bare, metered := r.proxy.all(), r.farebox.all()
+	bare, metered := r.all()
 	faults.unless(bare.answers > 0 && metered.answers > 0, "a side answered no call")
 	faults.unless(bare.others == 0, "the bare proxy gave %d answers other than 200, such as %d", bare.others, bare.lastOther)
 	faults.unless(metered.others == 0, "farebox gave %d answers other than 200, such as %d", metered.others, metered.lastOther)
-	faults.unless(r.books.charges == metered.answers, "the ledger has %d charges for %d answers", r.books.charges, metered.answers)
-	faults.unless(r.books.logRows == metered.answers, "the request log has %d rows for %d answers", r.books.logRows, metered.answers)
+	charges, logRows := metered.answers, metered.answers
+	if r.path == cachedCall { // only the calls that filled the cache are charged
+		charges, logRows = int64(r.accounts), logRows+int64(r.accounts)
+	}
+	fits := func(found, due int64) bool { return found >= due && found <= due+metered.abandoned }
+	faults.unless(fits(r.books.charges, charges), "the ledger has %d charges for %d paid answers", r.books.charges, charges)
+	faults.unless(fits(r.books.logRows, logRows), "the request log has %d rows for %d answers", r.books.logRows, logRows)
 	faults.unless(r.usedRedis, "not every call was limited in Redis")
 	faults.unless(r.books.durable, "fsync or synchronous_commit is off")
 	faults.unless(r.books.audit == nil, "the audit failed: %w", r.books.audit)
