@@ -13,6 +13,7 @@ import (
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
+	"github.com/riverqueue/river/rivertype"
 	"gorm.io/driver/postgres"
 	"gorm.io/gorm"
 	"gorm.io/gorm/logger"
@@ -26,7 +27,7 @@ type DB struct {
 	Pool  *pgxpool.Pool
 	SQL   *sql.DB
 	gorm  *gorm.DB
-	jobs  *river.Client[*sql.Tx]
+	jobs  jobQueue
 	clock Clock
 }
 
@@ -66,7 +67,7 @@ type Tx struct {
 
 	conn        *sql.Conn
 	sql         *sql.Tx
-	jobs        *river.Client[*sql.Tx]
+	jobs        jobQueue
 	afterCommit []func()
 }
 
@@ -146,4 +147,10 @@ type Querier interface {
 	Query(ctx context.Context, sql string, args ...any) (pgx.Rows, error)
 	QueryRow(ctx context.Context, sql string, args ...any) pgx.Row
 	SendBatch(ctx context.Context, batch *pgx.Batch) pgx.BatchResults
+}
+
+// jobQueue is River's client. A field of its generic type would be compiled again in every package that imports this one.
+type jobQueue interface {
+	InsertTx(context.Context, *sql.Tx, river.JobArgs, *river.InsertOpts) (*rivertype.JobInsertResult, error)
+	InsertManyTx(context.Context, *sql.Tx, []river.InsertManyParams) ([]*rivertype.JobInsertResult, error)
 }

@@ -52,11 +52,19 @@ type Credential struct {
 
 type keyHash = [sha256.Size]byte
 
+// credentialCache is otter's. A field of its generic type would be compiled again, slowly, in every package that imports this one.
+type credentialCache interface {
+	GetIfPresent(keyHash) (*Credential, bool)
+	Set(keyHash, *Credential) (*Credential, bool)
+	Invalidate(keyHash) (*Credential, bool)
+	InvalidateAll()
+}
+
 // Keyring finds keys for the gateway, from memory as long as it can be sure of them.
 type Keyring struct {
 	db    *models.DB
 	books *ledger.Ledger
-	cache *otter.Cache[keyHash, *Credential]
+	cache credentialCache
 
 	// generation rises whenever keys are forgotten, so that a look-up which began before is not kept.
 	mu         sync.Mutex

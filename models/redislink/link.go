@@ -33,7 +33,8 @@ type Link struct {
 	running  sync.WaitGroup
 }
 
-type connection struct{ redis.UniversalClient }
+// Embedding the client would have every importer compile a thousand promoted methods.
+type connection struct{ client redis.UniversalClient }
 
 type failure struct {
 	connection *connection
@@ -80,7 +81,7 @@ func (l *Link) Use(run func(context.Context, redis.UniversalClient) error) bool 
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), Timeout)
 	defer cancel()
-	err := run(ctx, live.UniversalClient)
+	err := run(ctx, live.client)
 	if err != nil && l.live.CompareAndSwap(live, nil) {
 		l.failures.Add(1)
 		l.failed <- failure{live, err}
@@ -101,7 +102,7 @@ func (l *Link) keepConnected(ctx context.Context) {
 			return
 		case failed := <-l.failed:
 			l.warn(failed.err)
-			_ = failed.connection.Close() // it has failed already
+			_ = failed.connection.client.Close() // it has failed already
 		case <-probe.C:
 			if !l.IsUp() && len(l.failed) == 0 && l.connect(ctx) == nil {
 				l.logger.Info("Redis is back")
@@ -134,7 +135,7 @@ func (l *Link) Close() error {
 	l.stop()
 	l.running.Wait()
 	if live := l.live.Swap(nil); live != nil {
-		return live.Close()
+		return live.client.Close()
 	}
 	return nil
 }

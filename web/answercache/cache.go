@@ -31,7 +31,15 @@ type Cache struct {
 	size     int64
 	turns    chan struct{}
 	get, put *redis.Script
-	local    *otter.Cache[Key, localEntry]
+	local    localCache
+}
+
+// localCache is otter's, as an interface so that importers do not compile it again.
+type localCache interface {
+	GetIfPresent(Key) (localEntry, bool)
+	Set(Key, localEntry) (localEntry, bool)
+	CleanUp()
+	EstimatedSize() int
 }
 
 type localEntry struct {
