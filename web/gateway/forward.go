@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"net"
 	"net/http"
 	"net/url"
 	"time"
@@ -16,18 +15,6 @@ var (
 	errInterrupted = errors.New("the node is stopping")
 	errUpgraded    = errors.New("the upstream switched protocols")
 )
-
-func newTransport() *http.Transport {
-	return &http.Transport{
-		DialContext:            (&net.Dialer{Timeout: 10 * time.Second, KeepAlive: 30 * time.Second}).DialContext,
-		TLSHandshakeTimeout:    10 * time.Second,
-		ForceAttemptHTTP2:      true,
-		DisableCompression:     true, // bodies pass as they are
-		MaxIdleConnsPerHost:    512,
-		IdleConnTimeout:        4 * time.Second, // before Node.js, uvicorn and Apache close theirs, at 5
-		MaxResponseHeaderBytes: 256 << 10,
-	}
-}
 
 // exchange is the call's request to the upstream.
 type exchange struct {

@@ -21,6 +21,7 @@ import (
 	"farebox/web/answercache"
 	"farebox/web/peer"
 	"farebox/web/ratelimit"
+	"farebox/web/upstream"
 )
 
 // Failed calls reach the process's log at this rate. The request log has them all.
@@ -60,7 +61,7 @@ type Config struct {
 // Gateway serves the catalog's operations.
 type Gateway struct {
 	Config
-	transport              *http.Transport
+	transport              *upstream.Transport
 	target                 atomic.Pointer[target]
 	budgets                budgets
 	warnings, spareLookups *rate.Limiter
@@ -76,7 +77,7 @@ type Gateway struct {
 
 // New returns a Gateway.
 func New(config Config) *Gateway {
-	g := &Gateway{Config: config, transport: newTransport(), budgets: newBudgets(), warnings: rate.NewLimiter(warningsPerSecond, warningBurst),
+	g := &Gateway{Config: config, transport: upstream.NewTransport(), budgets: newBudgets(), warnings: rate.NewLimiter(warningsPerSecond, warningBurst),
 		spareLookups: rate.NewLimiter(spareLookupsPerSecond, spareLookupsPerSecond)}
 	g.seats.free, g.seats.taken = config.MaxCalls, make(map[models.ID]int)
 	g.life, g.interrupt = context.WithCancelCause(context.Background())
