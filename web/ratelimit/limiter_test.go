@@ -55,15 +55,16 @@ func TestEveryLimiter(t *testing.T) {
 			t.Parallel()
 			limiter := start(t)
 			for behaviour, test := range map[string]func(caller){
-				"a burst stops at the limit":                  aBurstStopsAtTheLimit,
-				"a window slides":                             aWindowSlides,
-				"no window ever holds more than its limit":    noWindowHoldsMoreThanItsLimit,
-				"an edited limit keeps its count":             anEditedLimitKeepsItsCount,
-				"a bucket refills at its rate":                aBucketRefillsAtItsRate,
-				"calls in flight free their place":            callsInFlightFreeTheirPlace,
-				"a refusal by one limit spares the others":    aRefusalSparesTheOthers,
-				"keys share only their account's limits":      keysShareOnlyTheAccountsLimits,
-				"a limit of a billion counts one call a time": aBillionCountsExactly,
+				"a burst stops at the limit":                      aBurstStopsAtTheLimit,
+				"callers who come together keep their own counts": callersAtOnceKeepTheirOwnCounts,
+				"a window slides":                                 aWindowSlides,
+				"no window ever holds more than its limit":        noWindowHoldsMoreThanItsLimit,
+				"an edited limit keeps its count":                 anEditedLimitKeepsItsCount,
+				"a bucket refills at its rate":                    aBucketRefillsAtItsRate,
+				"calls in flight free their place":                callsInFlightFreeTheirPlace,
+				"a refusal by one limit spares the others":        aRefusalSparesTheOthers,
+				"keys share only their account's limits":          keysShareOnlyTheAccountsLimits,
+				"a limit of a billion counts one call a time":     aBillionCountsExactly,
 			} {
 				t.Run(behaviour, func(t *testing.T) {
 					t.Parallel()
@@ -118,6 +119,30 @@ func aBurstStopsAtTheLimit(c caller) {
 		}
 		if calls.Wait(); allowed.Load() != 60 {
 			c.Errorf("%+v: %d passed", spec, allowed.Load())
+		}
+	}
+}
+
+func callersAtOnceKeepTheirOwnCounts(c caller) {
+	shapes := [][]catalog.LimitSpec{
+		{{Requests: 3, Per: "hour"}}, {{InFlight: 4}, {Requests: 9, Per: "day"}}, {{Requests: 9, Per: "hour"}, {Requests: 1, Per: "day", Burst: 5}}, {{InFlight: 6}},
+	}
+	var calls sync.WaitGroup
+	var allowed [20]atomic.Int64
+	for call := range 10 * len(allowed) {
+		calls.Go(func() {
+			who := call % len(allowed)
+			request := c.request(shapes[who%len(shapes)]...)
+			request.Subject += fmt.Sprint(who)
+			if c.limiter.Peek(request); c.limiter.Take(request).Allowed {
+				allowed[who].Add(1)
+			}
+		})
+	}
+	calls.Wait()
+	for who := range allowed {
+		if got, want := allowed[who].Load(), int64(3+who%len(shapes)); got != want {
+			c.Errorf("caller %d made %d calls, want %d", who, got, want)
 		}
 	}
 }

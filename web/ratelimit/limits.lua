@@ -1,18 +1,21 @@
--- Decides several calls of one caller under all their limits, on Redis's clock. meters.go does the same in Go.
+-- Decides the calls of several callers, each under all their limits, on Redis's clock. meters.go does the same in Go.
 --
--- KEYS: one for each limit.
--- ARGV: the calls to admit and their lease; then meter, count, span and burst or grain for each limit;
---       then the calls' ids, if a limit counts calls in flight. Times are in microseconds.
--- Returns how many were admitted; then, for each limit, its room before them and the time until it has more.
+-- KEYS: one for each limit of each caller.
+-- ARGV, for each caller: the number of limits, the calls to admit and their lease; then meter, count, span and burst or
+--       grain for each limit; then the calls' ids, if a limit counts calls in flight. Times are in microseconds.
+-- Returns, for each caller, how many were admitted; then, for each limit, its room before them and the time until it has more.
+--
+-- Numbers go to commands as text where they can, since Redis is slow to format them.
 
 local call, pack, unpack, floor, ceil, min, max = redis.call, struct.pack, struct.unpack, math.floor, math.ceil, math.min, math.max
+local tonumber, format, KEYS, ARGV = tonumber, string.format, KEYS, ARGV
 local clock = call('TIME')
 local now = clock[1] * 1e6 + clock[2]
-local admitted, lease = tonumber(ARGV[1]), tonumber(ARGV[2])
-local firstID = 3 + 4 * #KEYS
+-- These are of the caller in hand.
+local admitted, lease, firstID
 
-local function whole(number) return string.format('%.0f', number) end
-local function millis(micros) return whole(min(ceil(micros / 1000) + 1, 4e10)) end
+local function whole(number) return format('%.0f', number) end
+local function millis(micros) return format('%d', min(ceil(micros / 1000) + 1, 4e10)) end
 
 -- A window is a list of (time, running total). Its head is the last entry that has left it,
 -- so the calls in it are the tail's total less the head's.
@@ -37,37 +40,42 @@ local function search(key, passes)
 end
 
 local function readWindow(m)
-  m.lastAt, m.total = entry(m.key, -1)
-  if not m.lastAt then
-    m.total = 0
+  local front = call('LRANGE', m.key, '0', '1')
+  if not front[1] then
+    m.lastAt, m.oldestAt, m.total, m.calls = false, false, 0, 0
     return m.count
   end
-  local kept = search(m.key, function(at) return at + m.span > now end)
-  if kept > 1 then call('LTRIM', m.key, kept - 1, -1) end
-  local _, gone = entry(m.key, 0)
+  m.lastAt, m.total = entry(m.key, '-1')
+  m.oldestAt = front[2] and unpack('>dd', front[2])
+  if m.oldestAt and m.oldestAt + m.span <= now then
+    call('LTRIM', m.key, search(m.key, function(at) return at + m.span > now end) - 1, '-1')
+    front = call('LRANGE', m.key, '0', '1')
+    m.oldestAt = front[2] and unpack('>dd', front[2])
+  end
+  local _, gone = unpack('>dd', front[1])
   m.calls = m.total - gone
   return max(0, m.count - m.calls)
 end
 
 local function takeWindow(m)
+  local freesAt = m.oldestAt
   if admitted > 0 then
     local at = max(now, m.lastAt or 0)
-    m.total = m.total + admitted
+    local newest = pack('>dd', at, m.total + admitted)
     if not m.lastAt then
-      call('RPUSH', m.key, pack('>dd', 0, 0), pack('>dd', at, m.total))
+      call('RPUSH', m.key, pack('>dd', 0, 0), newest)
     elseif m.calls > 0 and floor(m.lastAt / m.extra) == floor(at / m.extra) then
-      call('LSET', m.key, -1, pack('>dd', at, m.total))
+      call('LSET', m.key, '-1', newest)
+      if freesAt == m.lastAt then freesAt = at end
     else
-      call('RPUSH', m.key, pack('>dd', at, m.total))
+      call('RPUSH', m.key, newest)
     end
     call('PEXPIRE', m.key, millis(at - now + m.span))
+    freesAt = freesAt or at
+  elseif m.calls > m.count then -- the limit was lowered
+    freesAt = entry(m.key, search(m.key, function(_, total) return m.total - total < m.count end))
   end
-  local frees = 1
-  if (m.calls or 0) > m.count then -- the limit was lowered
-    frees = search(m.key, function(_, total) return m.total - total < m.count end)
-  end
-  local at = entry(m.key, frees)
-  return at and at + m.span - now or 0
+  return freesAt and freesAt + m.span - now or 0
 end
 
 -- A bucket is (tokens, time). It expires when it would be full.
@@ -106,15 +114,21 @@ end
 local read = {window = readWindow, bucket = readBucket, in_flight = readInFlight}
 local take = {window = takeWindow, bucket = takeBucket, in_flight = takeInFlight}
 
-local meters, result = {}, {0}
-for i, key in ipairs(KEYS) do
-  local at = 4 * i - 1
-  local m = {key = key, kind = ARGV[at], count = tonumber(ARGV[at + 1]), span = tonumber(ARGV[at + 2]), extra = tonumber(ARGV[at + 3])}
-  meters[i], result[2 * i] = m, read[m.kind](m)
-  admitted = min(admitted, result[2 * i])
-end
-result[1] = admitted
-for i, m in ipairs(meters) do
-  result[2 * i + 1] = take[m.kind](m)
+local meters, result, keys, args, results = {}, {}, 0, 0, 0
+while args < #ARGV do
+  local limits, wanted, hasIDs = tonumber(ARGV[args + 1]), tonumber(ARGV[args + 2]), false
+  admitted, lease, args = wanted, tonumber(ARGV[args + 3]), args + 3
+  for i = 1, limits do
+    local m = meters[i] or {}
+    m.key, m.kind, m.count, m.span, m.extra = KEYS[keys + i], ARGV[args + 1], tonumber(ARGV[args + 2]), tonumber(ARGV[args + 3]), tonumber(ARGV[args + 4])
+    m.room = read[m.kind](m)
+    meters[i], admitted, hasIDs, args = m, min(admitted, m.room), hasIDs or m.kind == 'in_flight', args + 4
+  end
+  firstID, result[results + 1] = args + 1, admitted
+  for i = 1, limits do
+    result[results + 2 * i] = meters[i].room
+    result[results + 2 * i + 1] = take[meters[i].kind](meters[i])
+  end
+  keys, args, results = keys + limits, args + (hasIDs and wanted or 0), results + 1 + 2 * limits
 end
 return result

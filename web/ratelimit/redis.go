@@ -2,8 +2,7 @@ package ratelimit
 
 import (
 	"context"
-	_ "embed"
-	"fmt"
+	"runtime"
 	"slices"
 	"sync"
 	"time"
@@ -14,14 +13,11 @@ import (
 	"farebox/models/redislink"
 )
 
-//go:embed limits.lua
-var limitsScript string
-
 // maxPipeline bounds the calls that share one round trip.
 const maxPipeline = 512
 
 // Redis keeps limits in Redis, or in this process while that is down. The calls that arrive during
-// one round trip share the next, and those of one caller share one run of the script.
+// one round trip share the next, and those of one caller are decided together.
 type Redis struct {
 	link     *redislink.Link
 	script   *redis.Script
@@ -31,6 +27,8 @@ type Redis struct {
 	strays  chan Request
 	closing chan struct{}
 	running sync.WaitGroup
+	// isSharded is set once Redis has refused a script the keys of several callers. Only serve uses it.
+	isSharded bool
 }
 
 // ask is a request that waits for the next round trip.
@@ -44,7 +42,7 @@ type ask struct {
 	position int64
 }
 
-// run is one run of the script.
+// run is the asks of one caller that the script decides together.
 type run struct {
 	asks     []*ask
 	admitted int64
@@ -105,6 +103,7 @@ func (r *Redis) serve() {
 	asks := make([]*ask, 0, maxPipeline)
 	for first := range r.queue {
 		asks = append(asks[:0], first)
+		runtime.Gosched() // the calls that are ready to ask join this round trip, and save one
 		for len(asks) < maxPipeline && len(r.queue) > 0 {
 			asks = append(asks, <-r.queue)
 		}
@@ -135,71 +134,4 @@ func group(asks []*ask) (runs []*run) {
 		a.position, a.run.asks = int64(len(a.run.asks)), append(a.run.asks, a)
 	}
 	return runs
-}
-
-// send runs the script by its hash, and again by its text on any server that did not know it.
-func (r *Redis) send(ctx context.Context, client redis.UniversalClient, runs []*run) error {
-	for _, eval := range []func(context.Context, redis.Scripter, []string, ...any) *redis.Cmd{r.script.EvalSha, r.script.Eval} {
-		pipeline := client.Pipeline()
-		replies := make([]*redis.Cmd, len(runs))
-		for i, run := range runs {
-			keys, args := run.arguments(r.link)
-			replies[i] = eval(ctx, pipeline, keys, args...)
-		}
-		_, _ = pipeline.Exec(ctx) // each reply has its own error
-		var unknown []*run
-		for i, reply := range replies {
-			if redis.HasErrorPrefix(reply.Err(), "NOSCRIPT") {
-				unknown = append(unknown, runs[i])
-			} else if err := runs[i].read(reply); err != nil {
-				return err
-			}
-		}
-		if runs = unknown; len(runs) == 0 {
-			return nil
-		}
-	}
-	return redis.ErrNoScript
-}
-
-func (r *run) arguments(link *redislink.Link) (keys []string, args []any) {
-	first := r.asks[0]
-	wanted := 0
-	if first.takes {
-		wanted = len(r.asks)
-	}
-	args = append(make([]any, 0, 2+4*len(first.Limits)), wanted, first.Lease.Microseconds())
-	for _, limit := range first.Limits {
-		keys = append(keys, link.Key(first.Subject, first.name(limit)))
-		span, extra := limit.Per, limit.Burst
-		switch limit.Meter {
-		case catalog.Window:
-			extra = grainOf(limit).Microseconds()
-		case catalog.InFlight:
-			span = inFlightWait
-		}
-		args = append(args, string(limit.Meter), limit.Count, span.Microseconds(), extra)
-	}
-	if first.countsInFlight() {
-		for _, a := range r.asks {
-			args = append(args, a.Call)
-		}
-	}
-	return keys, args
-}
-
-func (r *run) read(reply *redis.Cmd) error {
-	numbers, err := reply.Int64Slice()
-	if err != nil {
-		return err
-	}
-	r.readings = make([]reading, len(r.asks[0].Limits))
-	if len(numbers) != 1+2*len(r.readings) {
-		return fmt.Errorf("the limits script gave %d numbers for %d limits", len(numbers), len(r.readings))
-	}
-	r.admitted = numbers[0]
-	for i := range r.readings {
-		r.readings[i] = reading{room: numbers[1+2*i], reset: time.Duration(numbers[2+2*i]) * time.Microsecond}
-	}
-	return nil
 }
