@@ -8,7 +8,6 @@ import (
 	"net"
 	"os"
 	"os/signal"
-	"runtime"
 	"syscall"
 
 	"github.com/redis/go-redis/v9/logging"
@@ -41,7 +40,7 @@ func (s *serveCommand) Run(ctx context.Context) (err error) {
 		}
 		defer nodeConfig.MetricsListener.Close()
 	}
-	defer runtime.KeepAlive(make([]byte, collectorHeadroom))
+	paceCollector()
 
 	data, err := app.Open(ctx, dataConfig)
 	if err != nil {
@@ -93,8 +92,3 @@ func listen(flag, address, example string) (net.Listener, error) {
 	}
 	return listener, nil
 }
-
-// collectorHeadroom is garbage that may pile up between collections. The live heap is a few megabytes,
-// so the collector would run hundreds of times a second. A larger GOGC would multiply big buffers too;
-// a block that is never touched adds a fixed amount, and is not itself resident.
-const collectorHeadroom = 40 << 20
