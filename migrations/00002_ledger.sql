@@ -18,6 +18,7 @@ CREATE TABLE books (
     front_taken        bigint NOT NULL DEFAULT 0,
     outstanding        bigint NOT NULL DEFAULT 0, -- left of top-ups and adjustments, so that the console can sum them with no join
     last_grant         bigint NOT NULL DEFAULT 0,
+    hold_expires_at    timestamptz,
     debt               bigint NOT NULL DEFAULT 0,
     blocks             bigint NOT NULL DEFAULT 0,
     prior_overage_room bigint NOT NULL DEFAULT 0,
@@ -32,6 +33,7 @@ CREATE TABLE books (
     next_plan          text NOT NULL DEFAULT '',
     plan               text NOT NULL, -- empty once the account is closed
     month_terms        json NOT NULL DEFAULT '[]',
+    front_hold         json, -- one of the account's holds, as the view below reads it, or null
     CHECK (front_held BETWEEN 0 AND front_remaining)
 ) WITH (fillfactor = 50);
 CREATE INDEX ON books (plan); -- a call changes no plan, so it writes nothing here
@@ -53,8 +55,8 @@ CREATE TABLE grants (
 CREATE INDEX ON grants (account_id) WHERE live;
 CREATE INDEX ON grants (ends_at) WHERE live AND NOT ended AND kind = 'adjustment';
 
--- A row is the sum of the open holds that one batch placed for one key with one time-out.
-CREATE TABLE holds (
+-- The holds that found the book's own place taken.
+CREATE TABLE further_holds (
     account_id uuid NOT NULL,
     id         uuid NOT NULL,
     key_id     uuid NOT NULL, -- the key's line_id
@@ -65,6 +67,15 @@ CREATE TABLE holds (
     parts      json NOT NULL, -- [[grant, credits], ...]
     PRIMARY KEY (account_id, id)
 ) WITH (fillfactor = 70, vacuum_truncate = false, autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 5000);
+
+-- A row is the sum of the open holds that one node placed together, for one key and with one time-out.
+-- An account's first is kept on its book, which spares most calls an insert and a delete.
+CREATE VIEW holds AS
+SELECT account_id, id, key_id, expires_at, overage, period, capped_on, parts FROM further_holds
+UNION ALL
+SELECT account_id, (front_hold->>0)::uuid, (front_hold->>1)::uuid, hold_expires_at, (front_hold->>2)::bigint, (front_hold->>3)::date,
+    date '1970-01-01' + nullif((front_hold->>4)::integer, 0), front_hold->5
+FROM books WHERE front_hold IS NOT NULL;
 
 CREATE TABLE ledger_entries (
     account_id      uuid NOT NULL,

@@ -11,7 +11,7 @@ import (
 	"farebox/models"
 )
 
-// The holds table is nearly empty, so the planner would choose full scans that slow as dead rows
+// The table of further holds is nearly empty, so the planner would choose full scans that slow as dead rows
 // pile up. Nested loops also keep to the arrays' order, which is the order of locking.
 // All of this lasts one transaction, so it is safe behind a pooler.
 const pinPlans = `SELECT set_config('plan_cache_mode', 'force_generic_plan', true),
@@ -38,7 +38,7 @@ func (b *batcher) commit(ctx context.Context, steps []*step, accounts []models.I
 func (b *batcher) commitCached(ctx context.Context, now time.Time, steps []*step, drafts []*draft) error {
 	for _, s := range steps {
 		d := draftOf(drafts, s.call.Account)
-		if s.ticket != nil && !d.covers(s.ticket.hold) {
+		if s.ticket != nil && (!d.covers(s.ticket.hold) || d.hasLost(s.ticket.row)) {
 			return errHoldGone
 		}
 		s.apply(now, d, func(*holdRow) bool { return true }, nil)

@@ -3,6 +3,7 @@ package ledger
 import (
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 	"time"
 
@@ -53,6 +54,7 @@ func (b *batcher) run(ctx context.Context) {
 		if len(b.deferred) > 0 && !time.Now().Before(b.retryAt) {
 			steps, b.deferred = append(steps, b.deferred...), nil
 		}
+		runtime.Gosched() // the calls that are ready to ask join this batch
 		var closing bool
 		steps, closing = b.take(steps)
 		switch {

@@ -16,7 +16,7 @@ const (
 	holdWait   = 3 * time.Second
 	settleWait = 5 * time.Second
 	// holdGrace is how long a hold outlasts its call's time-out.
-	holdGrace = holdWait + settleWait
+	holdGrace = joinWindow + holdWait + settleWait
 
 	maxBatch = 1024
 	// maxBatchBytes bounds the stored answers of one batch.

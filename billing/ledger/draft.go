@@ -9,36 +9,14 @@ import (
 	"farebox/models"
 )
 
-// holdRow is a row of holds, as the node that placed it knows it. The calls of one batch share a
-// row, which saves an insert and a delete for each. Only this node ends its calls one by one;
-// any other can only expire the row whole.
-type holdRow struct {
-	id       models.ID
-	key      models.ID
-	lifetime time.Duration
-	sum      Hold
-}
-
-// holdChange is what a transaction makes of a row. A row with nothing left on it is deleted.
-type holdChange struct {
-	row   *holdRow
-	sum   Hold
-	isNew bool
-}
-
-func (c *holdChange) add(hold Hold, sign int64) {
-	for _, part := range hold.Parts {
-		c.sum.Parts = c.sum.Parts.Plus(part.Grant, sign*part.Credits)
-	}
-	c.sum.Overage += sign * hold.Overage
-}
-
 // draft is one account's changes in one transaction. If that fails, the book is thrown away.
 type draft struct {
 	*Book
-	holds  []*holdChange
-	claims []statement
-	events []models.Event
+	holds []*holdChange
+	// frontHold is the one of them that is written to the book.
+	frontHold *holdChange
+	claims    []statement
+	events    []models.Event
 	// stamp is the book's new stamp, or its old one if nothing changed.
 	stamp int64
 }
@@ -51,41 +29,9 @@ func (d *draft) catchUp(now time.Time, plans *catalog.Catalog, holds []storedHol
 		hold := stored.hold()
 		if stored.Account == d.Account && stored.Expired && d.covers(hold) {
 			d.Release(now, hold)
-			d.holds = append(d.holds, &holdChange{row: &holdRow{id: stored.ID}})
+			d.holds = append(d.holds, &holdChange{row: &holdRow{id: stored.ID, isFront: stored.ID == d.saved.frontHoldID}})
 		}
 	}
-}
-
-// storeHold adds a hold to this transaction's row for its key and lifetime. An empty hold needs none.
-func (d *draft) storeHold(now time.Time, hold Hold, key models.ID, lifetime time.Duration) *holdRow {
-	if hold.Credits() == 0 {
-		return nil
-	}
-	at := slices.IndexFunc(d.holds, func(c *holdChange) bool {
-		return c.isNew && c.row.key == key && c.row.lifetime == lifetime && c.sum.Period == hold.Period && c.sum.spending == hold.spending
-	})
-	if at < 0 {
-		at = len(d.holds)
-		row := &holdRow{id: models.NewID(now), key: key, lifetime: lifetime}
-		d.holds = append(d.holds, &holdChange{row: row, sum: Hold{Period: hold.Period, spending: hold.spending}, isNew: true})
-	}
-	d.holds[at].add(hold, +1)
-	return d.holds[at].row
-}
-
-// removeHold takes a hold off its row.
-func (d *draft) removeHold(hold Hold, row *holdRow) {
-	if row == nil {
-		return
-	}
-	at := slices.IndexFunc(d.holds, func(c *holdChange) bool { return c.row == row })
-	if at < 0 {
-		at = len(d.holds)
-		change := &holdChange{row: row, sum: row.sum}
-		change.sum.Parts = slices.Clone(row.sum.Parts)
-		d.holds = append(d.holds, change)
-	}
-	d.holds[at].add(hold, -1)
 }
 
 func (b *Book) front() front {
@@ -146,10 +92,15 @@ func (d *draft) markSaved() {
 	if d.standingChanged() {
 		terms = slices.Clone(d.MonthTerms)
 	}
-	d.saved = savedBook{stamp: d.stamp, standing: d.Standing, totals: d.Totals, terms: terms, front: front, gauge: d.gauge()}
+	d.saved.stamp, d.saved.standing, d.saved.totals, d.saved.terms, d.saved.front, d.saved.gauge = d.stamp, d.Standing, d.Totals, terms, front, d.gauge()
+	if change := d.frontHold; change != nil && change.sum.Credits() > 0 {
+		d.saved.frontHoldID, d.saved.ownFrontHold = change.row.id, change.row
+	} else if change != nil {
+		d.saved.frontHoldID, d.saved.ownFrontHold = models.ID{}, nil
+	}
 	d.Grants = slices.DeleteFunc(d.Grants, func(g *Grant) bool { return !g.isLive() })
 	for _, id := range d.changedCounters {
 		d.counters[id] = counter{since: d.counters[id].since, count: d.counters[id].count}
 	}
-	d.Entries, d.holds, d.claims, d.events, d.changedCounters = nil, nil, nil, nil, nil
+	d.Entries, d.holds, d.frontHold, d.claims, d.events, d.changedCounters = nil, nil, nil, nil, nil, nil
 }

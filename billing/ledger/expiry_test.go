@@ -109,3 +109,59 @@ func TestATicketUsedTwiceDoesNotReleaseItsNeighbour(t *testing.T) {
 	ledgertest.Equal(t, "held", node.Balance(account).Held, 3)
 	node.Audit()
 }
+
+func TestAnExpiredHoldDoesNotEndTheOneThatTookItsPlace(t *testing.T) {
+	node := ledgertest.New(t)
+	account, committer := node.Open("free"), node.Committer()
+	expired := ledgertest.Hold(t, committer, node.Call(account), 2)
+	node.Exec("UPDATE holds SET expires_at = now()")
+	successor := ledgertest.Hold(t, committer, node.Call(account), 5)
+	ledgertest.Must(t, warm(committer, account))
+	receipt, err := committer.Settle(expired, 2)
+	ledgertest.Must(t, err)
+	if !receipt.Lapsed || receipt.Charged != 0 || receipt.Balance.Held != 5 {
+		t.Fatalf("the receipt is %+v", receipt)
+	}
+	node.Audit()
+	receipt, err = committer.Settle(successor, 5)
+	ledgertest.Must(t, err)
+	ledgertest.Equal(t, "remaining", receipt.Balance.Remaining, 95)
+}
+
+func TestHoldsOnTheBookAndBesideItExpireAlike(t *testing.T) {
+	node := ledgertest.New(t)
+	account, committers := node.Open("free"), []*ledger.Committer{node.Committer(), node.Committer()}
+	var tickets []*ledger.Ticket
+	for _, committer := range committers {
+		tickets = append(tickets, ledgertest.Hold(t, committer, node.Call(account), 2))
+	}
+	ledgertest.Equal(t, "holds", node.Int("SELECT count(*) FROM holds"), 2)
+	ledgertest.Equal(t, "holds beside the book", node.Int("SELECT count(*) FROM further_holds"), 1)
+	node.Audit()
+	node.Exec("UPDATE holds SET expires_at = now()")
+	for i, committer := range committers {
+		receipt, err := committer.Settle(tickets[i], 2)
+		ledgertest.Must(t, err)
+		if !receipt.Lapsed || receipt.Balance.Remaining != 100 {
+			t.Fatalf("receipt %d is %+v", i, receipt)
+		}
+	}
+	node.Audit()
+}
+
+func TestCallsThatKeepJoiningAHoldEachGetTheirTime(t *testing.T) {
+	node := ledgertest.New(t)
+	account, committer := node.Open("large"), node.Committer()
+	first := node.Call(account)
+	ledgertest.Hold(t, committer, first, 1)
+	for deadline := time.Now().Add(time.Minute); node.Int("SELECT count(*) FROM holds") == 1; {
+		if time.Now().After(deadline) {
+			t.Fatal("every call joined the first hold")
+		}
+		next := node.Call(account)
+		next.KeyID = first.KeyID
+		ledgertest.Hold(t, committer, next, 1)
+	}
+	ledgertest.Equal(t, "holds that outlast the first", node.Int("SELECT count(*) FROM holds WHERE expires_at >= (SELECT min(expires_at) + '900ms' FROM holds)"), 1)
+	node.Audit()
+}

@@ -19,6 +19,9 @@ type savedBook struct {
 	terms    []Terms
 	front    front
 	gauge    gauge
+	// frontHoldID is zero if the book's place for a hold is free. ownFrontHold is that hold, if this node wrote it last.
+	frontHoldID  models.ID
+	ownFrontHold *holdRow
 }
 
 // front is the figures of the grant being spent, which are kept on the book's row.
@@ -28,7 +31,8 @@ type front struct{ id, remaining, held, taken int64 }
 const selectBooks = `
 SELECT b.account_id, b.stamp, b.period, b.free_from, b.plan, b.blocks, b.overage_enabled, coalesce(b.overage_cap, -1), b.own_allowance,
 	b.prior_overage_room, b.debt, b.last_grant, b.month_terms, b.last_entry, b.used, b.overage_used, b.overage_held,
-	b.front_grant, b.front_remaining, b.front_held, b.front_taken, b.is_bought, b.next_plan, b.next_blocks, b.overage_barred, b.low_balance, ` + grantColumns + `
+	b.front_grant, b.front_remaining, b.front_held, b.front_taken, b.is_bought, b.next_plan, b.next_blocks, b.overage_barred, b.low_balance,
+	(b.front_hold->>0)::uuid, ` + grantColumns + `
 FROM books b LEFT JOIN grants g ON g.account_id = b.account_id AND g.live
 WHERE b.account_id = ANY($1::uuid[])`
 
@@ -52,7 +56,8 @@ func collectBooks(rows pgx.Rows) (map[models.ID]*Book, error) {
 		front := &b.saved.front
 		grant, err := scanGrant(rows, &b.Account, &b.saved.stamp, &b.Period, &b.FreeFrom, &b.Plan, &b.Blocks, &b.OverageEnabled, &b.OverageCap, &b.OwnAllowance,
 			&b.PriorOverageRoom, &b.Debt, &b.LastGrant, &b.MonthTerms, &b.LastEntry, &b.Used, &b.OverageUsed, &b.OverageHeld,
-			&front.id, &front.remaining, &front.held, &front.taken, &b.IsBought, &b.NextPlan, &b.NextBlocks, &b.OverageBarred, &b.LowBalance)
+			&front.id, &front.remaining, &front.held, &front.taken, &b.IsBought, &b.NextPlan, &b.NextBlocks, &b.OverageBarred, &b.LowBalance,
+			&b.saved.frontHoldID)
 		if err != nil {
 			return nil, fmt.Errorf("read a book: %w", err)
 		}

@@ -13,18 +13,23 @@ import (
 // The arrays are unnested in a select list, since unnest in FROM copies each into a store of its own first.
 const (
 	// The update comes first, and so locks the books in id order. It aborts the transaction
-	// unless every book still has the stamp that the draft started from.
+	// unless every book still has the stamp that the draft started from and, if the books
+	// were not read under the lock, none has a front hold that has expired.
 	updateTotals = `
 WITH updated AS (
 	UPDATE books b SET stamp = n.stamp, last_entry = n.last_entry, used = n.used, overage_used = n.overage_used,
 		overage_held = n.overage_held, front_grant = n.front_grant, front_remaining = n.front_remaining,
-		front_held = n.front_held, front_taken = n.front_taken, outstanding = n.outstanding
+		front_held = n.front_held, front_taken = n.front_taken, outstanding = n.outstanding,
+		front_hold = CASE WHEN n.hold_change IS NULL THEN b.front_hold ELSE n.front_hold END,
+		hold_expires_at = CASE WHEN n.hold_change > 0 THEN clock_timestamp() + n.hold_change * interval '1 millisecond' ELSE b.hold_expires_at END
 	FROM (SELECT unnest($1::uuid[]), unnest($2::bigint[]), unnest($3::bigint[]), unnest($4::bigint[]),
 		unnest($5::bigint[]), unnest($6::bigint[]), unnest($7::bigint[]), unnest($8::bigint[]),
-		unnest($9::bigint[]), unnest($10::bigint[]), unnest($11::bigint[]), unnest($12::bigint[]))
+		unnest($9::bigint[]), unnest($10::bigint[]), unnest($11::bigint[]), unnest($12::bigint[]),
+		unnest($13::bigint[]), unnest($14::json[]))
 		AS n(account_id, old_stamp, stamp, last_entry, used, overage_used, overage_held,
-			front_grant, front_remaining, front_held, front_taken, outstanding)
+			front_grant, front_remaining, front_held, front_taken, outstanding, hold_change, front_hold)
 	WHERE b.account_id = n.account_id AND b.stamp = n.old_stamp
+		AND ($15 OR b.front_hold IS NULL OR b.hold_expires_at > clock_timestamp())
 	RETURNING 1)
 SELECT abort_batch() FROM updated HAVING count(*) <> cardinality($1)`
 
@@ -54,31 +59,6 @@ SELECT unnest($1::uuid[]), unnest($2::bigint[]), unnest($3::text[]), unnest($4::
 ON CONFLICT (account_id, id) DO UPDATE SET size = excluded.size, remaining = excluded.remaining,
 	held = excluded.held, taken = excluded.taken, ended = excluded.ended, live = excluded.live`
 
-	insertHolds = `
-INSERT INTO holds (account_id, id, key_id, period, parts, overage, expires_at, capped_on)
-SELECT account_id, id, key_id, period, parts, overage, clock_timestamp() + lifetime * interval '1 millisecond',
-	date '1970-01-01' + nullif(capped_on, 0)
-FROM (SELECT unnest($1::uuid[]), unnest($2::uuid[]), unnest($3::uuid[]), unnest($4::date[]),
-		unnest($5::json[]), unnest($6::bigint[]), unnest($7::bigint[]), unnest($8::integer[]))
-	AS n(account_id, id, key_id, period, parts, overage, lifetime, capped_on)`
-
-	// The last parameter says that the holds were read under the lock. If not, these two
-	// abort the transaction when one has expired.
-	updateHolds = `
-WITH updated AS (
-	UPDATE holds h SET parts = n.parts, overage = n.overage
-	FROM (SELECT unnest($1::uuid[]), unnest($2::uuid[]), unnest($3::json[]), unnest($4::bigint[])) AS n(account_id, id, parts, overage)
-	WHERE h.account_id = n.account_id AND h.id = n.id AND ($5 OR h.expires_at > clock_timestamp())
-	RETURNING 1)
-SELECT abort_batch() FROM updated HAVING count(*) <> cardinality($1)`
-
-	deleteHolds = `
-WITH deleted AS (
-	DELETE FROM holds h USING (SELECT unnest($1::uuid[]), unnest($2::uuid[])) AS n(account_id, id)
-	WHERE h.account_id = n.account_id AND h.id = n.id AND ($3 OR h.expires_at > clock_timestamp())
-	RETURNING 1)
-SELECT abort_batch() FROM deleted HAVING count(*) <> cardinality($1)`
-
 	insertEntries = `
 INSERT INTO ledger_entries (account_id, number, kind, credits, balance_after, moves, overage, overage_price, shortfall,
 	request_id, key_id, operation, catalog_version, called_at, actor, reason, payment_id, created_at)
@@ -105,7 +85,7 @@ func (w *writer) queue(batch *pgx.Batch, drafts []*draft, booksLocked bool) (wri
 		events = append(events, d.events...)
 		if d.restamp() {
 			w.addBook(d)
-			w.addHolds(d)
+			w.addFurtherHolds(d)
 			w.addEntries(d.Entries)
 			w.addCounters(d)
 		} else if !booksLocked {
@@ -120,7 +100,7 @@ func (w *writer) queue(batch *pgx.Batch, drafts []*draft, booksLocked bool) (wri
 			rows.Reset()
 		}
 	}
-	flush(updateTotals, &w.totals)
+	flush(updateTotals, &w.totals, booksLocked)
 	flush(checkStamps, &w.unchanged)
 	flush(updateStandings, &w.standings)
 	flush(upsertGrants, &w.grants)
@@ -142,8 +122,9 @@ func (w *writer) queue(batch *pgx.Batch, drafts []*draft, booksLocked bool) (wri
 
 func (w *writer) addBook(d *draft) {
 	front := d.front()
-	w.totals.Row().ID(d.Account).Int(d.saved.stamp).Int(d.stamp).Int(d.LastEntry).Int(d.Used).Int(d.OverageUsed).
+	row := w.totals.Row().ID(d.Account).Int(d.saved.stamp).Int(d.stamp).Int(d.LastEntry).Int(d.Used).Int(d.OverageUsed).
 		Int(d.OverageHeld).Int(front.id).Int(front.remaining).Int(front.held).Int(front.taken).Int(d.outstanding())
+	addFrontHold(row, d.seatFrontHold())
 	if d.standingChanged() {
 		terms, _ := json.Marshal(d.MonthTerms) // plain strings and integers
 		w.standings.Row().ID(d.Account).Month(d.Period).Text(d.Plan).Int(d.Blocks).Bool(d.OverageEnabled).
@@ -163,21 +144,6 @@ func (w *writer) addGrants(book *Book, frontID int64) {
 		if g.needsRow(frontID) {
 			w.grants.Row().ID(book.Account).Int(g.ID).Text(string(g.Kind)).Time(g.EndsAt).Int(g.Size).
 				Int(g.Remaining).Int(g.Held).Int(g.Taken).Bool(g.Ended).Bool(g.isLive())
-		}
-	}
-}
-
-func (w *writer) addHolds(d *draft) {
-	for _, change := range d.holds {
-		row, sum := change.row, change.sum
-		switch {
-		case change.isNew:
-			w.newHolds.Row().ID(d.Account).ID(row.id).ID(row.key).Month(sum.Period).Text(sum.Parts.JSON()).
-				Int(sum.Overage).Int(row.lifetime.Milliseconds()).Int(int64(sum.spending.day))
-		case sum.Credits() > 0:
-			w.changedHolds.Row().ID(d.Account).ID(row.id).Text(sum.Parts.JSON()).Int(sum.Overage)
-		default:
-			w.endedHolds.Row().ID(d.Account).ID(row.id)
 		}
 	}
 }

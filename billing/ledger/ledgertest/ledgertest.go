@@ -50,6 +50,7 @@ func New(t testing.TB) *Node {
 	first := &Node{t: t, now: new(atomic.Pointer[time.Time])}
 	first.SetClock(Day(time.January, 15))
 	n := first.Join(pgtest.URL(t))
+	n.Exec(pgtest.MakeHoldsWritable)
 	n.Apply(Plans)
 	return n
 }

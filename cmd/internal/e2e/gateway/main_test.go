@@ -42,6 +42,7 @@ func startWith(t *testing.T, options apptest.Options, answer http.HandlerFunc) r
 	upstream := &recorder{answer: answer}
 	options.Upstream = upstream
 	node := startNode(t, options)
+	apptest.Must(node.Data.DB.Pool.Exec(t.Context(), pgtest.MakeHoldsWritable))(t)
 	return rig{Node: node, Customer: node.NewCustomer(""), upstream: upstream}
 }
 
