@@ -1,6 +1,8 @@
 package main
 
 import (
+	"io"
+	"log"
 	"net"
 	"net/http"
 	"net/http/httputil"
@@ -24,6 +26,7 @@ func bareProxy(upstream string) http.Handler {
 	return &httputil.ReverseProxy{
 		Rewrite:    func(r *httputil.ProxyRequest) { r.SetURL(target) },
 		Transport:  &http.Transport{MaxIdleConnsPerHost: 4096, DisableCompression: true},
+		ErrorLog:   log.New(io.Discard, "", 0), // wrk hangs up on its last calls, and any other failure is a 502
 		BufferPool: &bufferPool{sync.Pool{New: func() any { return new([copyBufferSize]byte) }}},
 	}
 }
