@@ -29,10 +29,11 @@ type commit struct {
 	ran []string
 }
 
-// mentions reports whether each word is in one of the transaction's statements.
+// mentions reports whether each word is in one of the transaction's statements, or in none if it follows a "!".
 func (c commit) mentions(words []string) bool {
 	for _, word := range words {
-		if !slices.ContainsFunc(c.ran, func(statement string) bool { return strings.Contains(statement, word) }) {
+		word, isBarred := strings.CutPrefix(word, "!")
+		if slices.ContainsFunc(c.ran, func(statement string) bool { return strings.Contains(statement, word) }) == isBarred {
 			return false
 		}
 	}

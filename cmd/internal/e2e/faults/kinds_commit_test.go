@@ -14,7 +14,7 @@ const cutOffTime = 6 * time.Second
 
 // A ledger's commit is known by the tables that its transaction names. Only a node's batches name committers.
 func chargeCommit() []string     { return []string{"committers", "INTO ledger_entries"} }
-func holdCommit() []string       { return []string{"committers", "INTO holds"} }
+func holdCommit() []string       { return []string{"committers", "UPDATE books", "!INTO ledger_entries"} }
 func adjustmentCommit() []string { return []string{"adjustment_keys", "INTO ledger_entries"} }
 
 // strike makes the cut, if the node soon has such a commit. Its caller holds proxyInUse.
