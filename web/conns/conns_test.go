@@ -28,6 +28,10 @@ func serve(t *testing.T, most int) site {
 	}
 	s := site{New(tcp, most), t, make(chan struct{}, 100), make(chan struct{})}
 	server := &http.Server{Handler: http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/upload" {
+			s.reached <- struct{}{}
+			_, _ = io.Copy(io.Discard, r.Body)
+		}
 		if r.URL.Path == "/slow" {
 			s.reached <- struct{}{}
 			<-s.release
@@ -81,6 +85,29 @@ func TestANewConnectionTakesThePlaceOfAStalledOneAndNeverOfACall(t *testing.T) {
 	s.expectClosed(stalled)
 	close(s.release)
 	s.expect(running, http.StatusOK)
+}
+
+func TestAnIdleConnectionGoesBeforeASlowUploadThatHasWaitedLonger(t *testing.T) {
+	s := serve(t, 2)
+	upload := s.dial(post("/upload", "Content-Length: 4\r\n"))
+	<-s.reached
+	idle := s.dial(post("/", ""))
+	s.expect(idle, http.StatusOK)
+	s.expect(s.dial(post("/", "")), http.StatusOK)
+	s.expectClosed(idle)
+	_, _ = io.WriteString(upload, "rest")
+	s.expect(upload, http.StatusOK)
+}
+
+func TestBusyConnectionsMakeWayForANewOne(t *testing.T) {
+	s := serve(t, 1)
+	busy := s.dial(post("/", ""))
+	s.expect(busy, http.StatusOK)
+	waiting := s.dial(post("/", ""))
+	for closes := false; !closes; closes = s.expect(busy, http.StatusOK) {
+		_, _ = io.WriteString(busy, post("/", ""))
+	}
+	s.expect(waiting, http.StatusOK)
 }
 
 func TestLargeHeadsShareTheirMemoryAndGiveItBack(t *testing.T) {

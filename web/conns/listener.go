@@ -16,6 +16,8 @@ import (
 const (
 	// minStall is how long a connection must have kept the node waiting before a new one may take its place.
 	minStall = 250 * time.Millisecond
+	// minCallStall is the same for one whose request is being served, and may have been paid for.
+	minCallStall = 3 * time.Second
 	// pause is how often the connections are looked over while something waits for them.
 	pause = 10 * time.Millisecond
 )
@@ -32,6 +34,8 @@ type Listener struct {
 	heavy map[*conn]struct{}
 	drawn int
 
+	// isCrowded is set while a new connection waits for a place. Busy ones then give theirs up after an answer.
+	isCrowded  atomic.Bool
 	isStopping atomic.Bool
 	// closeBy is set once no new connection is wanted, and closed is closed once none is taken.
 	closeBy   atomic.Pointer[time.Time]
@@ -57,7 +61,7 @@ func (l *Listener) Attach(server *http.Server) {
 	server.ConnState = func(c net.Conn, state http.ConnState) { c.(*conn).enter(state) }
 	handler := server.Handler
 	server.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if l.isStopping.Load() {
+		if l.isStopping.Load() || l.isCrowded.Load() {
 			w.Header().Set("Connection", "close")
 		}
 		handler.ServeHTTP(w, r)
@@ -71,7 +75,9 @@ func (l *Listener) Accept() (net.Conn, error) {
 		return nil, err
 	}
 	c := &conn{Conn: tcp, listener: l}
+	defer l.isCrowded.Store(false)
 	for !l.place(c) {
+		l.isCrowded.Store(true)
 		select {
 		case <-time.After(pause):
 		case <-l.closed:
@@ -102,7 +108,7 @@ func (l *Listener) place(c *conn) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if len(l.open) >= l.most {
-		stalled := longestStalled(l.open, l.now()-minStall)
+		stalled := l.firstToGo(l.open, minStall)
 		if stalled == nil {
 			return false
 		}
@@ -112,11 +118,21 @@ func (l *Listener) place(c *conn) bool {
 	return true
 }
 
-// longestStalled is nil unless one of the connections has been waiting for its caller since before then.
-func longestStalled(among map[*conn]struct{}, before time.Duration) (found *conn) {
+// firstToGo is the connection that is least missed, or nil if none has kept the node waiting long enough.
+func (l *Listener) firstToGo(among map[*conn]struct{}, headStall time.Duration) *conn {
+	for part, stall := range [...]time.Duration{inHead: headStall, inWeighedBody: minStall, inHandler: minCallStall} {
+		if found := longestStalled(among, int32(part), l.now()-stall); found != nil { //nolint:gosec // one of three
+			return found
+		}
+	}
+	return nil
+}
+
+// longestStalled is nil unless a connection in that part of a request has been waiting for its caller since before then.
+func longestStalled(among map[*conn]struct{}, part int32, before time.Duration) (found *conn) {
 	for c := range among {
 		for _, since := range [...]int64{c.readingSince.Load(), c.writingSince.Load()} {
-			if since != 0 && time.Duration(since) < before {
+			if since != 0 && time.Duration(since) < before && c.part.Load() == part {
 				found, before = c, time.Duration(since)
 			}
 		}

@@ -53,7 +53,7 @@ func (l *Listener) draw(c *conn, total int) bool {
 		return false
 	}
 	for l.drawn-c.drawn+total > sharedBytes {
-		stalled := longestStalled(l.heavy, l.now())
+		stalled := l.firstToGo(l.heavy, 0)
 		if stalled == nil {
 			return false
 		}

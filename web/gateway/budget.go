@@ -8,19 +8,24 @@ import (
 	"farebox/models"
 )
 
-const poolBytes, spareReserves = 24 << 20, 2
-
 var errNoMemory = errors.New("no memory is free for a large body")
 
 // budgets are drawn in this order, so calls that wait for them cannot deadlock.
-type budgets struct{ messages, requests, stored, answers, decoded, fetched, windows *budget }
+type budgets struct{ messages, requests, stored, streamWindows, answers, decoded, fetched, windows *budget }
 
+// newBudgets keeps requests apart, since a long call holds its body and must not leave its own answer without room.
 func newBudgets() budgets {
-	m := newMemory(poolBytes, spareReserves)
-	return budgets{m.newBudget(), m.newBudget(), m.newBudget(), m.newBudget(), m.newBudget(), m.newBudget(), m.newBudget()}
+	in, out := newMemory(12<<20, 1), newMemory(24<<20, 2)
+	return budgets{in.newBudget(), in.newBudget(), out.newBudget(), out.newBudget(), out.newBudget(), out.newBudget(), out.newBudget(), out.newBudget()}
 }
 
-// memory bounds all of a node's large bodies. They draw on one pool as they grow,
+// forStream is for a decoder that lives on while its events draw on answers.
+func (b budgets) forStream() *budgets {
+	b.windows = b.streamWindows
+	return &b
+}
+
+// memory bounds a node's large bodies of some kinds. They draw on one pool as they grow,
 // and an account may have a quarter of it, so slow callers hold up only themselves.
 type memory struct {
 	pool int64

@@ -3,6 +3,7 @@ package gateway
 import (
 	"context"
 	"errors"
+	"net/http"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -59,5 +60,35 @@ func TestAnAccountHasItsShareAndOneReserveAndThenWaits(t *testing.T) {
 	go first.free()
 	if _, err := fill(t.Context(), 1, testLimit); err != nil {
 		t.Errorf("once the first was freed: got %v", err)
+	}
+}
+
+func TestRequestsThatFillAnAccountsShareLeaveRoomForItsAnswers(t *testing.T) {
+	all, account := newBudgets(), models.ID{1}
+	for all.requests.draw(all.requests.newBuffer(account), 200<<10, nil) == nil {
+		continue
+	}
+	if err := all.answers.draw(all.answers.newBuffer(account), maxPlainAnswer, nil); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestAStreamsDecoderLeavesOneForAPricedAnswer(t *testing.T) {
+	all, account := newBudgets(), models.ID{1}
+	impatient := func() (context.Context, context.CancelFunc) { return context.WithTimeout(t.Context(), 0) }
+	for _, windows := range []*budget{all.forStream().windows, all.windows} {
+		if err := windows.draw(windows.newBuffer(account), 16<<20, impatient); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestAStreamThatRanOutItsTimeWaitingForMemoryIsNotPaidFor(t *testing.T) {
+	ctx, cancel := context.WithCancelCause(t.Context())
+	cancel(errStreamTooLong)
+	events := &http.Response{Header: http.Header{"Content-Type": {eventStream}}}
+	s := relay{call: &call{r: new(http.Request), exchange: &exchange{Response: events, ctx: ctx}}}
+	if s.judge(errNoMemory) == nil || s.judge(errStreamTooLong) != nil {
+		t.Error("only a stream that flowed until its time limit is paid for")
 	}
 }

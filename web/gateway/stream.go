@@ -73,7 +73,7 @@ func (c *call) stream() *refusal {
 		defer s.eventRoom.free()
 		if encodings := encodingsOf(c.exchange.Header); len(encodings) > 0 { // though we asked for none
 			sent := &tally{Reader: s.body}
-			plain, err := c.budgets.decodeWithin(c.account(), sent, encodings, c.briefly)
+			plain, err := c.budgets.forStream().decodeWithin(c.account(), sent, encodings, c.briefly)
 			if err != nil {
 				return c.upstreamFailed(err)
 			}

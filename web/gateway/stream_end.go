@@ -26,7 +26,7 @@ func (s *relay) judge(err error) *refusal {
 	if err == nil || s.cutByCaller || s.paidEarly.Load() {
 		return nil
 	}
-	if errors.Is(context.Cause(s.exchange.ctx), errStreamTooLong) {
+	if errors.Is(context.Cause(s.exchange.ctx), errStreamTooLong) && !errors.Is(err, errNoMemory) {
 		// An endless stream is paid for by its time limit. A download is, only if the caller was the slower side.
 		if isStream(s.exchange.Header) || s.callerGone || s.writing > s.operation.StreamTimeout/2 {
 			return nil
