@@ -172,6 +172,6 @@ const omittedForSize = "it has more than 1 MiB"
 
 func notStored(first models.ID, status int, why string) *refusal {
 	return refuse(catalog.CodeIdempotencyNotStored, fmt.Sprintf(
-		"The first call with that Idempotency-Key, %s, was answered with a %d and is not run or charged again. Its body was not stored: %s.",
+		"The first call with that Idempotency-Key, %s, was answered with a %d and is not run or charged again unless it is refunded. Its body was not stored: %s.",
 		first, status, why))
 }

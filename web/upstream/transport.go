@@ -11,6 +11,7 @@ import (
 	"net"
 	"net/http"
 	"time"
+	"unicode/utf8"
 )
 
 const (
@@ -83,7 +84,8 @@ func (t *Transport) dial(ctx context.Context, request *http.Request) (*connectio
 
 func isDirect(request *http.Request) bool {
 	isInMemory := request.GetBody != nil && request.ContentLength > 0 && request.ContentLength <= maxDirectBody
-	return request.URL.Scheme == "http" && (request.Body == nil || isInMemory)
+	needsPunycode := utf8.RuneCountInString(request.URL.Host) != len(request.URL.Host)
+	return request.URL.Scheme == "http" && !needsPunycode && (request.Body == nil || isInMemory)
 }
 
 // isRepeatable follows http.Transport.

@@ -179,3 +179,11 @@ func TestAnIdleConnectionClosesByItself(t *testing.T) {
 	s.expect(t, http.MethodGet, "fine")
 	<-s.sawCallerLeave
 }
+
+func TestTLSAndInternationalNamesAreLeftToTheGeneralTransport(t *testing.T) {
+	for url, want := range map[string]bool{"http://books.example": true, "http://bücher.example": false, "https://books.example": false} {
+		if request, _ := http.NewRequest(http.MethodGet, url, nil); isDirect(request) != want {
+			t.Errorf("%s: direct is %v", url, !want)
+		}
+	}
+}
