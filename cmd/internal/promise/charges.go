@@ -7,7 +7,7 @@ import (
 )
 
 // refundTime is how long a node that lives on may take to refund a charge whose answer it could not give.
-const refundTime = 30 * time.Second
+const refundTime = 10 * time.Second
 
 // checkCharges goes from the ledger to the clients. Replayed are the requests whose answer a retry got.
 func (c *checker) checkCharges(replayed map[string]bool) {
@@ -21,6 +21,8 @@ func (c *checker) checkCharges(replayed map[string]bool) {
 			c.violate(ChargedOnce, "request %s has %d charges and %d refunds, which leave %d", id, charge.times, charge.refunds, charge.net)
 		case charge.Shortfall-charge.Credits != call.Cost:
 			c.violate(AnswersPaid, "call %d costs %d, and was charged %d with a shortfall of %d", call.Number, call.Cost, -charge.Credits, charge.Shortfall)
+		case -charge.Credits < min(call.Cost, call.Reserve):
+			c.violate(WithinBalance, "call %d was let in without its reserve of %d, and paid %d", call.Number, call.Reserve, -charge.Credits)
 		case charge.net != 0:
 			c.checkStanding(call, visit, replayed[id])
 		}
@@ -48,11 +50,12 @@ func (c *checker) checkStanding(call Call, visit Visit, wasReplayed bool) {
 	case call.IdempotencyKey != "":
 		c.violate(LostRecovered, "request %s is charged, and no retry of call %d got its answer", visit.RequestID, call.Number)
 	case call.HungUp:
-	case !died || death.Sub(call.Ended) > refundTime:
-		c.violate(FailuresFree, "call %d got no answer from a node that lived on, and request %s is charged", call.Number, visit.RequestID)
-	case call.IsUnconfirmed:
+	case died && !call.IsUnconfirmed && !death.After(call.Ended):
+		c.Lost++
+	// A stream has no 503 to say so, and is broken off.
+	case died && (call.IsUnconfirmed || call.IsStream && call.took() >= c.SettleWait) && death.Sub(call.Ended) <= refundTime:
 		c.Unconfirmed++
 	default:
-		c.Lost++
+		c.violate(FailuresFree, "call %d got no answer from a node that lived on, and request %s is charged", call.Number, visit.RequestID)
 	}
 }

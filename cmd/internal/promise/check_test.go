@@ -32,7 +32,7 @@ func soundRun() *run {
 		Accounts:    []Account{{ID: "a", Allowance: 10}},
 		Adjustments: []Adjustment{{Account: "a", Reason: "made", Credits: 5, Entries: []int64{2, 2}}, {Account: "a", Reason: "refused", Credits: -99}},
 		Payments:    []Payment{{"a", 10}},
-		Months:      1, HoldLife: 9 * time.Second, StreamTimeout: 4 * time.Second,
+		Months:      1, HoldLife: 9 * time.Second, StreamTimeout: 7 * time.Second, SettleWait: 5 * time.Second,
 	}}
 	r.enter(Entry{Kind: "grant", Credits: 10})
 	r.enter(Entry{Kind: "adjustment", Credits: 5, Reason: "made"})
@@ -53,7 +53,7 @@ func soundRun() *run {
 func requestOf(call int) string { return fmt.Sprint("request ", call) }
 
 func (r *run) call(c Call) int {
-	c.Number, c.Account, c.Cost = len(r.Calls), "a", 2
+	c.Number, c.Account, c.Cost, c.Reserve = len(r.Calls), "a", 2, 2
 	c.Began = time.Date(2031, 1, 5, 0, 0, c.Number, 0, time.UTC)
 	if c.Ended = c.Began.Add(time.Millisecond); c.IsWhole {
 		c.RequestID = requestOf(c.Number)
@@ -147,7 +147,20 @@ func TestEachBreachIsNamedByItsRuleAlone(t *testing.T) {
 		{"a refusal that claims a charge", FailuresFree, func(r *run) { r.Calls[refused].Credits = 2 }},
 		{"a refund that a living node never made", FailuresFree, func(r *run) { r.dropKind("refund") }},
 		{"a stream that a living node broke off", FailuresFree, func(r *run) { r.charge(r.forward(r.call(Call{IsStream: true, Status: 200}))) }},
-		{"an answer lost long before its node died", FailuresFree, func(r *run) { r.Deaths[1] = r.Deaths[1].Add(time.Hour) }},
+		{"an answer lost before its node died", FailuresFree, func(r *run) { r.Deaths[1] = r.Deaths[1].Add(time.Second) }},
+		{"a refund that a node had time to make before it died", FailuresFree, func(r *run) {
+			r.dropKind("refund")
+			r.Deaths[0] = r.Calls[refunded].Ended.Add(2 * refundTime)
+		}},
+		{"an unconfirmed stream that a living node never refunded", FailuresFree, func(r *run) {
+			stream := r.forward(r.call(Call{IsStream: true, Status: 200}))
+			r.charge(stream)
+			r.Calls[stream].Ended = r.Calls[stream].Began.Add(r.SettleWait)
+		}},
+		{"a call let in without its reserve", WithinBalance, func(r *run) {
+			short := r.forward(r.call(Call{IsWhole: true, Status: 200, Credits: 1, Body: "answer 8"}))
+			r.enter(Entry{Kind: "charge", Credits: -1, Shortfall: 1, RequestID: requestOf(short)})
+		}},
 		{"a lost charge for what the upstream failed", FailuresFree, func(r *run) { r.Visits[3].Body = "" }},
 		{"a free answer", AnswersPaid, func(r *run) { r.dropCharge(plain); r.Calls[plain].Credits = 0 }},
 		{"a wrong price", AnswersPaid, func(r *run) { r.Calls[plain].Cost = 3 }},

@@ -18,6 +18,8 @@ type History struct {
 	Months int
 	// HoldLife is the least that a hold lasts, and StreamTimeout the most that a stream may.
 	HoldLife, StreamTimeout time.Duration
+	// SettleWait is how long a call waits for its charge to be confirmed. It must be well under StreamTimeout.
+	SettleWait time.Duration
 }
 
 // Account is an account with one key. A cap of 0 on the key is no cap.
@@ -32,9 +34,9 @@ type Call struct {
 	Number         int
 	Account        string
 	IdempotencyKey string
-	// Cost is the price of its answer.
-	Cost     int64
-	IsStream bool
+	// Cost is the price of its answer, and Reserve what it must hold.
+	Cost, Reserve int64
+	IsStream      bool
 	// Process is the node's process that it was sent to.
 	Process      int
 	Began, Ended time.Time

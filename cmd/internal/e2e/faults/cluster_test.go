@@ -18,7 +18,8 @@ import (
 
 const (
 	// Short time-outs make for short holds, which a pause can outlast.
-	callTimeout, streamTimeout = time.Second, 4 * time.Second
+	callTimeout, streamTimeout = time.Second, 7 * time.Second
+	settleWait                 = 5 * time.Second
 	holdLife                   = callTimeout + 8*time.Second
 	// A stopping node cuts its calls off after the one, and gives their refusals until the other.
 	shutdownTimeout, connectionsClose = time.Second, shutdownTimeout + 2*time.Second

@@ -17,7 +17,7 @@ type kind struct {
 // kinds has first those that take longest to mend, so that a short round is short.
 func kinds() []kind {
 	return []kind{
-		{"Node paused for longer than a hold lasts", 1, pauseNode(holdLife+time.Second, streamTimeout+holdLife)},
+		{"Node paused for longer than a hold lasts", 1, pauseNode(holdLife+2*time.Second, streamTimeout+holdLife)},
 		{"Node killed between a commit and its answer", 4, killAfterCommit},
 		{"Node cut off from PostgreSQL just after a commit, and killed 6 seconds later", 1, cutOffAndKill},
 		{"Node killed", 4, restartNode(syscall.SIGKILL)},

@@ -77,7 +77,10 @@ func (l *load) try(ctx context.Context, w wish, node int) promise.Call {
 	defer p.inFlight.Add(-1)
 	call := promise.Call{
 		Number: int(l.serial.Add(1)), Account: w.customer.ID, IdempotencyKey: w.idempotencyKey,
-		Cost: w.order.Units, IsStream: w.path == "/stream", Process: p.number, Began: time.Now(),
+		Cost: w.order.Units, Reserve: w.order.Units, IsStream: w.path == "/stream", Process: p.number, Began: time.Now(),
+	}
+	if w.path == "/priced" {
+		call.Reserve = pricedHold
 	}
 	body, _ := json.Marshal(w.order) // two numbers
 	r := request(p, "POST "+w.path, string(body), "Authorization", "Bearer "+w.customer.Key, callHeader, strconv.Itoa(call.Number))

@@ -19,7 +19,7 @@ type record struct {
 
 func newRecord() *record {
 	return &record{
-		History: promise.History{Deaths: map[int]time.Time{}, Months: 2, HoldLife: holdLife, StreamTimeout: streamTimeout},
+		History: promise.History{Deaths: map[int]time.Time{}, Months: 2, HoldLife: holdLife, StreamTimeout: streamTimeout, SettleWait: settleWait},
 		missing: []string{
 			"charge in the old month", "charge in the new month", "cost below its hold", "cost above its hold", "whole stream", "stream that was left",
 			"replay", "cache hit", "insufficient_credits", "key_cap_reached", "overage_cap_reached",
