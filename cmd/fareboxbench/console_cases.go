@@ -89,6 +89,7 @@ func (b *business) listCases() []pageCase {
 		visit("admins", "/admin/staff", customerEmail(1)),
 		visit("promo codes", "/admin/codes", "WELCOME1"),
 		visit("import", "/admin/import", "key_sha256"),
+		visit("webhooks", "/admin/webhooks", "endpoint"),
 	}
 }
 
