@@ -108,7 +108,7 @@ func (b *body) Read(p []byte) (int, error) {
 		return 0, b.ended
 	}
 	n, err := b.source.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = cmp.Or(context.Cause(b.ctx), err)
 	}
 	if err != nil {
@@ -126,7 +126,7 @@ func (b *body) Close() error {
 
 func (b *body) end(cause error) {
 	b.ended = cause
-	if b.stopWatching() && b.isReusable && cause == io.EOF {
+	if b.stopWatching() && b.isReusable && errors.Is(cause, io.EOF) {
 		b.connection.home.put(b.connection)
 	} else {
 		b.connection.close()
