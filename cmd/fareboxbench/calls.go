@@ -14,7 +14,7 @@ import (
 
 type callsCommand struct {
 	Farebox     string        `required:"" type:"existingfile" help:"The farebox binary to measure."`
-	Cases       []string      `arg:"" optional:"" enum:"${cases}" default:"${cases}" help:"The cases to run, of ${cases}. By default, all."`
+	Cases       []string      `arg:"" optional:"" enum:"${cases}" help:"The cases to run, of ${cases}. By default, all."`
 	Connections int           `help:"Connections, each with one call in flight, in place of the case's."`
 	Accounts    int           `help:"Accounts that the calls are spread over, in place of the case's."`
 	Rounds      int           `default:"5" help:"Measured rounds for each side."`
@@ -35,7 +35,7 @@ func (c *callsCommand) Run() error {
 	defer stop()
 	var failures []error
 	for _, s := range scenarios() {
-		if !slices.Contains(c.Cases, s.name) || ctx.Err() != nil {
+		if len(c.Cases) > 0 && !slices.Contains(c.Cases, s.name) || ctx.Err() != nil {
 			continue
 		}
 		s.connections, s.accounts = cmp.Or(c.Connections, s.connections), cmp.Or(c.Accounts, s.accounts)
