@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"syscall"
 	"testing"
 	"time"
 
@@ -27,8 +28,9 @@ max_client_conn = 300
 server_round_robin = 1
 `
 
-// whileInputLasts runs a command until its input ends, as it does when the test binary dies.
-const whileInputLasts = `"$@" & read -r _; kill -KILL $!; wait`
+// whileInputLasts runs a command until its input ends, as it does when the test binary dies, and then kills its own
+// process group. It starts the command again as a service manager would, since PgBouncer 1.18 can crash on a cancelled query.
+const whileInputLasts = `while :; do "$@"; sleep 0.1; done & read -r _; kill -KILL 0`
 
 // PgBouncer runs a real PgBouncer in transaction mode in front of the database
 // at url. The URL that it returns has the setting that such a pooler needs.
@@ -52,13 +54,16 @@ func PgBouncer(t testing.TB, url string) string {
 		args = append(args, "--user", "nobody")
 	}
 	cmd := exec.Command("/bin/sh", append(args, file)...)
-	cmd.Stderr = log
+	cmd.Stderr, cmd.SysProcAttr = log, &syscall.SysProcAttr{Setpgid: true}
 	input, err := cmd.StdinPipe()
 	check(t, err)
 	check(t, cmd.Start())
 	t.Cleanup(func() {
 		input.Close()
 		_ = cmd.Wait()
+		if output, _ := os.ReadFile(log.Name()); t.Failed() {
+			t.Logf("the end of PgBouncer's log:\n%s", output[max(0, len(output)-2000):])
+		}
 	})
 
 	pooled := viaLoopback(t, url, address.String())

@@ -109,6 +109,7 @@ func TestANodeWorksBehindAPoolerInTransactionMode(t *testing.T) {
 	r.Log(r.ID, 60)
 	r.expectSpent(t, 98)
 	apptest.Eventually(t, "a job has run", func() bool { return r.Count("SELECT count(*) FROM rollup_cursors") > 0 })
+	stopBehindPooler(t, r.Node)
 }
 
 func TestALapsedHoldSettlesFreeAfterItsGrantHasGoneToOtherCalls(t *testing.T) {

@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"context"
 	"flag"
 	"net/http"
 	"strings"
@@ -18,6 +19,7 @@ var topology = flag.String("topology", "", "run every node through pgbouncer, on
 // startNode starts a node in the topology, unless the test brings its own database or Redis.
 func startNode(t *testing.T, options apptest.Options) *apptest.Node {
 	t.Helper()
+	isPooled := options.DatabaseURL == "" && *topology == "pgbouncer"
 	if options.DatabaseURL == "" {
 		options.DatabaseURL = databaseURL(t)
 	}
@@ -35,8 +37,19 @@ func startNode(t *testing.T, options apptest.Options) *apptest.Node {
 		if wasGivenRedis && strings.Contains(node.Logs.String(), "Redis is down") {
 			t.Error("the node did without Redis, so the topology was not tested")
 		}
+		if isPooled {
+			stopBehindPooler(t, node)
+		}
 	})
 	return node
+}
+
+// stopBehindPooler leaves the database in reach of the audit, even if the queries that a stop cancels make PgBouncer restart.
+func stopBehindPooler(t *testing.T, node *apptest.Node) {
+	t.Helper()
+	node.Stop(time.Second)
+	node.Data.DB.Pool.Reset()
+	apptest.Eventually(t, "the pooler answers", func() bool { return node.Data.DB.Pool.Ping(context.Background()) == nil })
 }
 
 func databaseURL(t *testing.T) string {
