@@ -15,16 +15,20 @@ const (
 	memoryGoal = 80 << 20
 	// leastGarbagePercent keeps a node that needs more than the goal from doing little but collect, as a memory limit would.
 	leastGarbagePercent = 25
+	// mostSlack is how far past that the runtime may go. It makes freed pages go back to the system during a flood of large bodies.
+	mostSlack = 96 << 20
 )
 
 // paceCollector sets the collector's pace after each collection, unless the operator has set one.
 func paceCollector() {
-	if os.Getenv("GOGC") != "" {
+	if os.Getenv("GOGC") != "" || os.Getenv("GOMEMLIMIT") != "" {
 		return
 	}
 	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/memory/classes/heap/stacks:bytes"}}
 	metrics.Read(samples)
-	debug.SetGCPercent(garbagePercent(int64(samples[0].Value.Uint64() + samples[1].Value.Uint64()))) //nolint:gosec // sizes of memory
+	inUse := int64(samples[0].Value.Uint64() + samples[1].Value.Uint64()) //nolint:gosec // sizes of memory
+	debug.SetGCPercent(garbagePercent(inUse))
+	debug.SetMemoryLimit(inUse + inUse*leastGarbagePercent/100 + mostSlack)
 	runtime.AddCleanup(new([32]byte), func(struct{}) { paceCollector() }, struct{}{})
 }
 
