@@ -8,10 +8,14 @@ RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >
 # the detector. `make test-race` runs it on them too.
 SLOW := farebox/cmd/internal/e2e/pages farebox/cmd/internal/e2e/payments
 
-.PHONY: build test test-race test-core test-slow test-topologies fuzz faults lint generate bench bench-calls bench-pages bench-console bench-tools
+.PHONY: build demo test test-race test-core test-slow test-topologies fuzz faults lint generate bench bench-calls bench-pages bench-console bench-tools
 
 build:
 	CGO_ENABLED=0 go build -o bin/farebox ./cmd/farebox
+
+# For example: make demo PRESET=tiered-plans
+demo:
+	go run ./cmd/fareboxdemo $(if $(PRESET),--preset $(PRESET)) $(DEMO_FLAGS)
 
 test:
 	.ci/services

@@ -55,7 +55,11 @@ type Config struct {
 	HasUpstreamFlag bool
 	// IsStopping turns true when the node begins to shut down.
 	IsStopping func() bool
+	Notice     Notice
 }
+
+// Notice is a line of text for the top of every page, with a link after it.
+type Notice struct{ Text, LinkText, LinkURL string }
 
 // Handler serves every route.
 type Handler struct {

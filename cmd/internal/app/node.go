@@ -67,6 +67,9 @@ type NodeConfig struct {
 	// WebhookGuard says where deliveries may go.
 	WebhookGuard webhooks.Guard
 
+	// Notice, if any, stands at the top of every page.
+	Notice web.Notice
+
 	AdminToken string
 	// SecretKey is 64 hex digits, or empty for the data directory's.
 	SecretKey    string
@@ -153,7 +156,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 		PublicURL: n.PublicURL, APIURL: n.APIURL, APIHost: config.APIHost, Proxies: config.Proxies,
 		AdminToken: config.AdminToken, SecretKey: secretKey, IsStopping: n.stopping.Load, Redis: n.shared.link,
 		CanMail: config.SMTP != nil, Provider: config.Provider, Payments: n.Payments, Webhooks: n.Webhooks,
-		CanServe: config.canServe, HasUpstreamFlag: config.Upstream != nil,
+		CanServe: config.canServe, HasUpstreamFlag: config.Upstream != nil, Notice: config.Notice,
 	})
 	n.server = newServer(n.logger, n.Handler)
 	listener := conns.New(tcp, maxCalls+spareConnections)
