@@ -108,10 +108,13 @@ CREATE INDEX ON accounts (id) WHERE is_sample;
 CREATE INDEX ON accounts (created_by) WHERE created_by IS NOT NULL;
 
 CREATE TABLE members (
-    account_id uuid NOT NULL REFERENCES accounts,
-    user_id    uuid NOT NULL REFERENCES users ON DELETE CASCADE,
-    role       text NOT NULL CHECK (role IN ('owner', 'manager', 'developer', 'billing')),
-    created_at timestamptz NOT NULL,
+    account_id  uuid NOT NULL REFERENCES accounts,
+    user_id     uuid NOT NULL REFERENCES users ON DELETE CASCADE,
+    role        text NOT NULL CHECK (role IN ('owner', 'manager', 'developer', 'billing')),
+    created_at  timestamptz NOT NULL,
+    alerts_on   jsonb, -- the types that they have switched on and off. Their role decides the others.
+    alerts_off  jsonb,
+    alerts_read uuid, -- the newest that they have read
     PRIMARY KEY (account_id, user_id)
 );
 CREATE INDEX ON members (user_id);
@@ -152,6 +155,7 @@ CREATE TABLE api_keys (
 );
 CREATE INDEX ON api_keys (account_id, id);
 CREATE INDEX ON api_keys (display);
+CREATE INDEX ON api_keys (expires_at) WHERE expires_at IS NOT NULL AND revoked_at IS NULL;
 
 -- Nodes poll this to drop cached keys. A sequence would miss a row that commits late;
 -- comparing transaction ids with the last poll's snapshot does not.

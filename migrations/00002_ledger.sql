@@ -24,6 +24,7 @@ CREATE TABLE books (
     prior_overage_room bigint NOT NULL DEFAULT 0,
     overage_cap        bigint,
     own_allowance      bigint, -- stands in for the plan's
+    low_balance        bigint NOT NULL DEFAULT 0, -- the level of the alert, or 0 for none
     period             date NOT NULL,
     free_from          date NOT NULL, -- the first month in which the default plan grants anything
     overage_enabled    boolean NOT NULL DEFAULT true,

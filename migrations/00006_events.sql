@@ -20,12 +20,3 @@ CREATE TABLE outbox (
     PRIMARY KEY (account_id, event_id)
 ) WITH (vacuum_truncate = false, autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 5000);
 CREATE INDEX ON outbox (event_id);
-
-ALTER TABLE books ADD low_balance bigint NOT NULL DEFAULT 0; -- 0 for no alert
-
-ALTER TABLE members
-    ADD alerts_on  jsonb, -- the types that they have switched on and off. Their role decides the others.
-    ADD alerts_off jsonb,
-    ADD alerts_read uuid; -- the newest that they have read
-
-CREATE INDEX ON api_keys (expires_at) WHERE expires_at IS NOT NULL AND revoked_at IS NULL;

@@ -78,13 +78,22 @@ const boundWaits = `SELECT set_config('lock_timeout', '10s', true),
 // Write runs use in a transaction, and commits it if use returns nil. Use must take no
 // second connection from the pool: enough callers doing so would wait for each other for ever.
 func (db *DB) Write(ctx context.Context, use func(*Tx) error) error {
+	return db.transact(ctx, nil, use)
+}
+
+// Snapshot runs use in a transaction that cannot write, and sees the database as it was at one moment.
+func (db *DB) Snapshot(ctx context.Context, use func(*Tx) error) error {
+	return db.transact(ctx, &sql.TxOptions{Isolation: sql.LevelRepeatableRead, ReadOnly: true}, use)
+}
+
+func (db *DB) transact(ctx context.Context, options *sql.TxOptions, use func(*Tx) error) error {
 	conn, err := db.SQL.Conn(ctx)
 	if err != nil {
 		return fmt.Errorf("connect: %w", err)
 	}
 	defer conn.Close()
 	// database/sql would roll back from another goroutine when ctx ends, under the ledger's feet.
-	sqlTx, err := conn.BeginTx(context.WithoutCancel(ctx), nil)
+	sqlTx, err := conn.BeginTx(context.WithoutCancel(ctx), options)
 	if err != nil {
 		return fmt.Errorf("begin: %w", err)
 	}

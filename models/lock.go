@@ -17,6 +17,8 @@ const (
 	LockImports Lock = 5
 	// LockOperatorWebhooks is taken to change the operator's own endpoints.
 	LockOperatorWebhooks Lock = 6
+	// LockBackups is shared to take a backup, and taken alone to drop a partition of the request log.
+	LockBackups Lock = 7
 )
 
 // lockSpace keeps our advisory locks apart from those of other programs on the database.

@@ -14,6 +14,8 @@ const (
 	SettingAPIHost   Setting = "api_host"
 	// SettingSecretKeyCheck tells the installation's secret key from a wrong one.
 	SettingSecretKeyCheck Setting = "secret_key_check"
+	// SettingAwaitsSecretKey is set from a restore without the backup's key until the next use of a key, which may be a new one.
+	SettingAwaitsSecretKey Setting = "awaits_secret_key"
 
 	// SettingAudit is the latest audit's result, and SettingStaffTOTP whether the console needs a second step.
 	SettingAudit     Setting = "audit"
@@ -48,4 +50,10 @@ func (s Setting) SetOnce(tx *Tx, value string) (string, error) {
 		return "", err
 	}
 	return s.Get(tx.DB)
+}
+
+// Delete unsets it, and reports whether it was set.
+func (s Setting) Delete(tx *Tx) (wasSet bool, err error) {
+	deleted := tx.Exec("DELETE FROM settings WHERE name = ?", s)
+	return deleted.RowsAffected > 0, deleted.Error
 }

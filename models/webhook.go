@@ -17,6 +17,8 @@ const (
 	DisabledFailing DisabledFor = "failing"
 	// DisabledGone is for an endpoint that has answered 410.
 	DisabledGone DisabledFor = "gone"
+	// DisabledSecretLost is for one that got a new secret, because data was restored without its secret key.
+	DisabledSecretLost DisabledFor = "secret_lost"
 )
 
 // Webhook is an endpoint to which events are sent.

@@ -55,11 +55,14 @@ func Describe(alert accounts.Alert, unit catalog.Word) Words {
 	case models.EventKeyExpiring:
 		return Words{"A key is about to expire", key + " stops working on " + moment(alert.ExpiresAt) + ".", "Create another", "/dashboard/keys"}
 	case models.EventWebhookDisabled:
-		why := "Deliveries to " + alert.URL + " kept failing."
-		if alert.Reason == string(models.DisabledGone) {
+		why, next := "Deliveries to "+alert.URL+" kept failing.", "See the attempts"
+		switch models.DisabledFor(alert.Reason) {
+		case models.DisabledGone:
 			why = "The endpoint at " + alert.URL + " answered 410 Gone."
+		case models.DisabledSecretLost:
+			why, next = "The signing secret of the endpoint at "+alert.URL+" had to be replaced.", "Get the new secret"
 		}
-		return Words{"A webhook endpoint is switched off", why, "See the attempts", "/dashboard/webhooks/" + alert.WebhookID.String()}
+		return Words{"A webhook endpoint is switched off", why, next, "/dashboard/webhooks/" + alert.WebhookID.String()}
 	case models.EventPaymentFailed:
 		return Words{"A payment has failed", payment + " could not be collected.", "See the payment", paymentPath}
 	case models.EventAutoTopUpStopped:

@@ -86,6 +86,9 @@ func (t *turn) draftInvoice(payment *models.Payment) (invoice *stripe.Invoice, e
 		CollectionMethod: new("charge_automatically"), PendingInvoiceItemsBehavior: new("exclude"),
 		Metadata: t.marked(accountKey, t.account.ID.String(), paymentKey, payment.ID.String()),
 	}
+	if isOverage(payment) {
+		params.Metadata[overageKey] = payment.Month.Start().Format(monthLayout)
+	}
 	if t.CollectsTax && t.customer.Card != "" { // only then has Checkout asked for an address
 		params.AutomaticTax = &stripe.InvoiceAutomaticTaxParams{Enabled: new(true)}
 	}

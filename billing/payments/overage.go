@@ -31,6 +31,9 @@ func (s *Service) overageOwed(db *gorm.DB, known *standing, through models.Month
 // invoiceOverage bills last month, once the last of its calls has ended.
 func (t *turn) invoiceOverage() error {
 	if t.overageIsDue() {
+		if err := t.adoptLostOverage(); err != nil {
+			return err
+		}
 		if err := t.write(t.closeOverageMonth); err != nil {
 			return err
 		}

@@ -129,6 +129,7 @@ const (
 	planKey         = "farebox_plan"
 	partKey         = "farebox_part"
 	resumedKey      = "farebox_resumed_after"
+	overageKey      = "farebox_overage_through"
 )
 
 // marked is metadata that says whose an object is. More are keys and values in turn.

@@ -41,9 +41,14 @@ const (
 	mustExist presence = true
 )
 
+// commandConfig is for a subcommand, which logs only warnings.
+func (f dataFlags) commandConfig() (app.DataConfig, error) {
+	return f.config(slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})))
+}
+
 // use runs a subcommand on the data, whether or not `serve` is running.
 func (f dataFlags) use(ctx context.Context, need presence, run func(*app.Data) error) error {
-	config, err := f.config(slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})))
+	config, err := f.commandConfig()
 	if err != nil {
 		return err
 	}

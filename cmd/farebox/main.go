@@ -24,6 +24,8 @@ type commands struct {
 	Catalog catalogCommand `cmd:"" help:"Check or apply a catalog."`
 	Import  importCommand  `cmd:"" help:"Bring in customers with their plans, balances and existing keys."`
 	Audit   auditCommand   `cmd:"" help:"Rebuild the books from the ledger, and exit with 1 if they are off."`
+	Backup  backupCommand  `cmd:"" help:"Write a consistent copy of the data to a file. Farebox may be running."`
+	Restore restoreCommand `cmd:"" help:"Fill an empty database or data directory from a backup, and audit it."`
 	Admin   adminCommand   `cmd:"" help:"Manage admins."`
 	Stripe  stripeCommand  `cmd:"" help:"Set up, check and reconcile payments."`
 }

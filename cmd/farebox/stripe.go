@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"os"
 	"strings"
+	"time"
 
 	"farebox/billing/payments"
 	"farebox/cmd/internal/app"
@@ -117,7 +118,10 @@ func (c *stripeCheckCommand) Run(ctx context.Context) error {
 	})
 }
 
-type stripeReconcileCommand struct{ stripeCommandFlags }
+type stripeReconcileCommand struct {
+	Since time.Time `placeholder:"TIME" help:"After a restore: also list what Stripe has had since this time, such as 2031-03-10T12:00:00Z, and the data lacks."`
+	stripeCommandFlags
+}
 
 func (c *stripeReconcileCommand) Run(ctx context.Context) error {
 	return c.run(ctx, nil, func(data *app.Data, service *payments.Service) error {
@@ -133,6 +137,27 @@ func (c *stripeReconcileCommand) Run(ctx context.Context) error {
 			return err
 		}
 		fmt.Printf("Reconciled %s.\n", counted(seen, "account", "accounts"))
-		return nil
+		if c.Since.IsZero() {
+			return nil
+		}
+		return printLost(ctx, service, c.Since)
 	})
+}
+
+func printLost(ctx context.Context, service *payments.Service, since time.Time) error {
+	lost, err := service.LostSince(ctx, since)
+	if err != nil {
+		return err
+	}
+	if len(lost) == 0 {
+		fmt.Printf("Stripe has had nothing since %s that the data lacks.\n", since.UTC().Format(momentLayout))
+		return nil
+	}
+	fmt.Println("\nStripe has these, and the data does not:")
+	for _, each := range lost {
+		fmt.Printf("  %s  %s  account %s  %s\n", each.At.Format(time.RFC3339), each.StripeID, each.Account, each.What)
+	}
+	fmt.Println("Refund each payment in Stripe, or give what it bought in the console. Void an invoice that stands twice.\n" +
+		"Cancel each subscription in Stripe, and ask its customer to subscribe again.")
+	return errReported
 }

@@ -103,17 +103,18 @@ func (f folder) open(name string, flags int) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := f.handToOwner(name); err != nil {
+	if err := HandToFolderOwner(f.path(name)); err != nil {
 		file.Close()
 		return nil, err
 	}
 	return file, nil
 }
 
-func (f folder) handToOwner(name string) error {
-	owner, err := ownerOf(string(f))
+// HandToFolderOwner keeps a file that root has made in a user's data directory readable by that user.
+func HandToFolderOwner(path string) error {
+	owner, err := ownerOf(filepath.Dir(path))
 	if err != nil || int(owner.Uid) == os.Geteuid() {
 		return err
 	}
-	return os.Lchown(f.path(name), int(owner.Uid), int(owner.Gid))
+	return os.Lchown(path, int(owner.Uid), int(owner.Gid))
 }

@@ -65,7 +65,7 @@ func (f folder) openLifeline(access int) (*os.File, error) {
 		if err := syscall.Mkfifo(path, 0o600); err != nil {
 			return nil, fmt.Errorf("make %s: %w", path, err)
 		}
-		if err := f.handToOwner(lifelineName); err != nil {
+		if err := HandToFolderOwner(f.path(lifelineName)); err != nil {
 			return nil, err
 		}
 	}

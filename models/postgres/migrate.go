@@ -15,6 +15,7 @@ import (
 	"github.com/riverqueue/river/rivermigrate"
 
 	"farebox/migrations"
+	"farebox/models"
 )
 
 // migrationLock is "farebox" in ASCII.
@@ -23,6 +24,11 @@ const migrationLock = 0x66617265626f78
 // Migrate brings Farebox's tables and then the job queue's up to date. Any
 // number of nodes may call it at once. It refuses a schema newer than its own.
 func Migrate(ctx context.Context, pool *pgxpool.Pool) error {
+	return MigrateTo(ctx, pool, migrations.Latest())
+}
+
+// MigrateTo is Migrate, but takes Farebox's tables no further than a version.
+func MigrateTo(ctx context.Context, pool *pgxpool.Pool, version int64) error {
 	db := stdlib.OpenDBFromPool(pool)
 	defer db.Close()
 	s, err := newSchema(db)
@@ -40,7 +46,7 @@ func Migrate(ctx context.Context, pool *pgxpool.Pool) error {
 	if pending, err := s.pending(ctx); err != nil || !pending {
 		return err
 	}
-	if _, err := s.tables.Up(ctx); err != nil {
+	if _, err := s.tables.UpTo(ctx, version); err != nil {
 		return fmt.Errorf("migrate the database: %w", err)
 	}
 	if _, err := s.jobs.Migrate(ctx, rivermigrate.DirectionUp, nil); err != nil {
@@ -69,13 +75,13 @@ func newSchema(db *sql.DB) (schema, error) {
 
 // pending only reads. Goose's own check would create its table, outside the lock.
 func (s schema) pending(ctx context.Context) (bool, error) {
-	tables, jobs := s.tables.ListSources(), s.jobs.AllVersions()
+	jobs := s.jobs.AllVersions()
 	pending := false
 	for _, part := range []struct {
 		name, table, column string
 		known               int64
 	}{
-		{"schema", goose.DefaultTablename, "version_id", tables[len(tables)-1].Version},
+		{"schema", goose.DefaultTablename, "version_id", migrations.Latest()},
 		{"job queue", "river_migration", "version", int64(jobs[len(jobs)-1].Version)},
 	} {
 		stored, err := s.version(ctx, part.table, part.column)
@@ -83,12 +89,32 @@ func (s schema) pending(ctx context.Context) (bool, error) {
 			return false, fmt.Errorf("read the version of the database's %s: %w", part.name, err)
 		}
 		if stored > part.known {
-			return false, fmt.Errorf("the database's %s is at version %d, newer than the %d that this farebox knows: run a newer farebox",
-				part.name, stored, part.known)
+			return false, tooNew(part.name, stored, part.known)
 		}
 		pending = pending || stored < part.known
 	}
 	return pending, nil
+}
+
+func tooNew(part string, stored, known int64) error {
+	return fmt.Errorf("the database's %s is at version %d, newer than the %d that this farebox knows: run a newer farebox", part, stored, known)
+}
+
+// SchemaVersion is the last migration of Farebox's tables. It refuses one that this release does not know.
+func SchemaVersion(tx *models.Tx) (version int64, err error) {
+	if err := tx.Raw("SELECT max(version_id) FROM " + goose.DefaultTablename).Scan(&version).Error; err != nil {
+		return 0, err
+	}
+	if version > migrations.Latest() {
+		return 0, tooNew("schema", version, migrations.Latest())
+	}
+	return version, nil
+}
+
+// HoldMigrations makes migrations wait until the transaction ends. It reports false if one is running.
+func HoldMigrations(tx *models.Tx) (held bool, err error) {
+	err = tx.Raw("SELECT pg_try_advisory_xact_lock_shared(?)", int64(migrationLock)).Scan(&held).Error
+	return held, err
 }
 
 func (s schema) version(ctx context.Context, table, column string) (version int64, err error) {

@@ -9,6 +9,7 @@ import (
 
 	"farebox/billing/notify/webhooks"
 	"farebox/billing/overview"
+	"farebox/models"
 	"farebox/views"
 	"farebox/views/ui"
 	"farebox/web/page"
@@ -58,8 +59,12 @@ func (a Console) alarms(health overview.Health) (alarms []ui.Banner) {
 			ui.Link{Label: "See why", URL: homePath + "?q=" + price.Latest.String()})
 	}
 	for _, endpoint := range health.Webhooks {
-		raise("Your webhook endpoint at "+webhooks.OriginOf(endpoint.URL)+" failed, and was switched off on "+ui.Moment(*endpoint.DisabledAt)+".",
-			ui.Link{Label: "See the attempts", URL: homePath + "/webhooks/" + endpoint.ID.String()})
+		why, next := " failed", "See the attempts"
+		if endpoint.DisabledFor == models.DisabledSecretLost {
+			why, next = " has a new signing secret", "Get the secret"
+		}
+		raise("Your webhook endpoint at "+webhooks.OriginOf(endpoint.URL)+why+", and was switched off on "+ui.Moment(*endpoint.DisabledAt)+".",
+			ui.Link{Label: next, URL: homePath + "/webhooks/" + endpoint.ID.String()})
 	}
 	for _, job := range health.Jobs {
 		raise("The job “"+job.Name+"” is failing ("+ui.Number(job.Count)+"): "+job.Error, ui.Link{})

@@ -678,7 +678,7 @@ components:
         description: {type: string}
         events: {type: array, items: {type: string}, nullable: true, description: Null for every type}
         enabled: {type: boolean}
-        disabled_for: {type: string, nullable: true, description: "by_hand, failing or gone"}
+        disabled_for: {type: string, nullable: true, description: "by_hand, failing, gone or secret_lost"}
         failing_since: {type: string, format: date-time, nullable: true}
         secret: {type: string, description: "Only when it is created, rotated or asked for"}
         created_at: {type: string, format: date-time}

@@ -71,6 +71,16 @@ func differences(before, after models.Webhook) (changed []string) {
 	return changed
 }
 
+// switchOff is Farebox's own doing, of which the endpoint's account is told.
+func switchOff(tx *models.Tx, endpoint *models.Webhook, why models.DisabledFor) error {
+	endpoint.DisabledAt, endpoint.DisabledFor = &tx.Now, why
+	if err := tx.Save(endpoint).Error; err != nil || endpoint.AccountID.IsZero() {
+		return err
+	}
+	facts := models.EventFacts{WebhookID: endpoint.ID, URL: OriginOf(endpoint.URL), Reason: string(why)}
+	return tx.Publish(models.NewEvent(tx.Now, endpoint.AccountID, models.EventWebhookDisabled, "", facts))
+}
+
 // Delete removes an endpoint. What was waiting for it is never sent.
 func (s *Service) Delete(ctx context.Context, actor accounts.Actor, account, id models.ID) error {
 	_, err := s.change(ctx, actor, account, id, func(tx *models.Tx, endpoint *models.Webhook) error {

@@ -60,6 +60,23 @@ func (s *Service) RotateSecret(ctx context.Context, actor accounts.Actor, accoun
 	return s.withSecret(endpoint)
 }
 
+// ReplaceLostSecrets gives every endpoint a secret under a new secret key. Its receiver would refuse
+// what that signs, so it is switched off until its owner has passed the secret on.
+func ReplaceLostSecrets(tx *models.Tx, key models.SecretKey) error {
+	var endpoints []models.Webhook
+	if err := tx.Order("id").Find(&endpoints).Error; err != nil {
+		return err
+	}
+	s := Service{Secret: key}
+	for _, endpoint := range endpoints {
+		endpoint.Secret, endpoint.OldSecret, endpoint.OldSecretUntil = s.newSecret(endpoint.ID), nil, nil
+		if err := switchOff(tx, &endpoint, models.DisabledSecretLost); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (s *Service) cipher(endpoint models.ID) cipher.AEAD {
 	return s.Secret.Cipher("webhook", endpoint.String())
 }

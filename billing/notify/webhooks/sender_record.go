@@ -91,16 +91,10 @@ func (s *sender) judge(tx *models.Tx, endpoint *models.Webhook, v verdict) error
 }
 
 func (s *sender) switchOff(tx *models.Tx, endpoint *models.Webhook, why models.DisabledFor) error {
-	endpoint.DisabledAt, endpoint.DisabledFor = &tx.Now, why
-	if err := tx.Save(endpoint).Error; err != nil {
-		return err
-	}
 	if endpoint.AccountID.IsZero() { // the console's overview shows it too
 		tx.AfterCommit(func() {
 			s.logger.Warn("one of the operator's webhook endpoints is switched off", "endpoint", endpoint.ID, "at", OriginOf(endpoint.URL), "reason", why)
 		})
-		return nil
 	}
-	facts := models.EventFacts{WebhookID: endpoint.ID, URL: OriginOf(endpoint.URL), Reason: string(why)}
-	return tx.Publish(models.NewEvent(tx.Now, endpoint.AccountID, models.EventWebhookDisabled, "", facts))
+	return switchOff(tx, endpoint, why)
 }

@@ -3,6 +3,7 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -40,7 +41,19 @@ type Data struct {
 }
 
 // Open connects to the database, starting the embedded one if need be, and migrates it.
-func Open(ctx context.Context, config DataConfig) (_ *Data, err error) {
+func Open(ctx context.Context, config DataConfig) (*Data, error) {
+	d, err := connect(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.migrate(ctx); err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	return d, nil
+}
+
+// connect gives data that has a DB and no use cases yet.
+func connect(ctx context.Context, config DataConfig) (_ *Data, err error) {
 	d := &Data{config: config}
 	defer func() {
 		if err != nil {
@@ -73,23 +86,34 @@ func Open(ctx context.Context, config DataConfig) (_ *Data, err error) {
 			return nil, err
 		}
 	}
-	if err := postgres.Migrate(ctx, pool); err != nil {
-		return nil, err
+	return d, nil
+}
+
+func (d *Data) migrate(ctx context.Context) error {
+	if err := postgres.Migrate(ctx, d.DB.Pool); err != nil {
+		return err
 	}
 	d.Catalogs = versions.NewStore(d.DB)
 	d.Ledger = ledger.New(d.DB, d.Catalogs)
 	d.Keyring = accounts.NewKeyring(d.DB, d.Ledger)
 	d.Accounts = accounts.NewService(d.DB, d.Ledger, d.Catalogs, d.Keyring)
 	d.Usage = usage.NewService(d.DB, d.Accounts)
-	return d, nil
+	return nil
+}
+
+// place names where the data is, for a message.
+func (d *Data) place() string {
+	if d.embedded != nil {
+		return d.config.DataDir
+	}
+	return fmt.Sprintf("the database %q", cmp.Or(d.DB.Pool.Config().ConnConfig.Database, d.DB.Pool.Config().ConnConfig.User))
 }
 
 func (d *Data) requireTables(ctx context.Context) error {
-	var name string
 	var found bool
-	err := d.DB.Pool.QueryRow(ctx, "SELECT current_database(), to_regclass('ledger_entries') IS NOT NULL").Scan(&name, &found)
+	err := d.DB.Pool.QueryRow(ctx, "SELECT to_regclass('ledger_entries') IS NOT NULL").Scan(&found)
 	if err == nil && !found {
-		return noData(fmt.Sprintf("the database %q", name))
+		return noData(d.place())
 	}
 	return err
 }

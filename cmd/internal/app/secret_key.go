@@ -14,12 +14,13 @@ import (
 	"strings"
 
 	"farebox/models"
+	"farebox/models/postgres"
 )
 
 const (
 	secretKeyBytes = 32
-	secretKeyFile  = "secret.key"
 	makeSecretKey  = "Make one with `openssl rand -hex 32`, keep it safe, and give the same one to every node"
+	ifKeyIsLost    = "If it is lost, run `farebox backup`, and restore that in a new place"
 )
 
 // CheckSecretKey finds what is wrong with FAREBOX_SECRET_KEY before anything is started.
@@ -49,7 +50,7 @@ func (d *Data) secretKey(ctx context.Context, given string) ([]byte, error) {
 	}
 	source := "FAREBOX_SECRET_KEY"
 	if given == "" {
-		source = filepath.Join(d.config.DataDir, secretKeyFile)
+		source = d.config.SecretKeyFile()
 		var err error
 		if given, err = d.readOrMakeKeyFile(ctx, source); err != nil {
 			return nil, err
@@ -59,15 +60,51 @@ func (d *Data) secretKey(ctx context.Context, given string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	check := derive(key, "farebox secret key check")
 	return key, d.DB.Write(ctx, func(tx *models.Tx) error {
-		stored, err := models.SettingSecretKeyCheck.SetOnce(tx, check)
-		if err == nil && stored != check {
-			err = fmt.Errorf("the secret key in %s is not the one that this database was set up with. Give it the original", source)
+		// First, so that a second node waits here and then sees the key that this one has brought.
+		wasRestored, err := models.SettingAwaitsSecretKey.Delete(tx)
+		if err != nil {
+			return err
 		}
-		return err
+		switch stored, err := models.SettingSecretKeyCheck.SetOnce(tx, checkOf(key)); {
+		case err != nil || stored == checkOf(key):
+			return err
+		case wasRestored:
+			return d.replaceSecretKey(tx, key)
+		}
+		return fmt.Errorf("the secret key in %s is not the one that this database was set up with. Give it the original. %s", source, ifKeyIsLost)
 	})
 }
+
+// SecretKeyFile is where a data directory keeps its key.
+func (c DataConfig) SecretKeyFile() string { return filepath.Join(c.DataDir, "secret.key") }
+
+// SecretKeyPlace names where the key is, for a message.
+func (c DataConfig) SecretKeyPlace() string {
+	if _, err := os.Stat(c.SecretKeyFile()); c.DatabaseURL == "" && err == nil {
+		return c.SecretKeyFile()
+	}
+	return "FAREBOX_SECRET_KEY"
+}
+
+// existingSecretKey is the one given, or else the data directory's, or else nil.
+func (c DataConfig) existingSecretKey(given string) ([]byte, error) {
+	if given != "" {
+		return parseSecretKey(given, "FAREBOX_SECRET_KEY")
+	}
+	if c.DatabaseURL != "" {
+		return nil, nil
+	}
+	text, err := os.ReadFile(c.SecretKeyFile())
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return parseSecretKey(string(text), c.SecretKeyFile())
+}
+
+func checkOf(key []byte) string { return derive(key, "farebox secret key check") }
 
 // derive gives a value that stands for the key without revealing it.
 func derive(key []byte, purpose string) string {
@@ -77,14 +114,18 @@ func derive(key []byte, purpose string) string {
 }
 
 func (d *Data) readOrMakeKeyFile(ctx context.Context, path string) (string, error) {
-	// Asked first: a node that starts beside this one writes the file before the setting.
+	// Asked first: a node that starts beside this one writes the file before the settings.
+	wasRestored, err := models.SettingAwaitsSecretKey.Get(d.DB.Read(ctx))
+	if err != nil {
+		return "", err
+	}
 	check, err := models.SettingSecretKeyCheck.Get(d.DB.Read(ctx))
 	if err != nil {
 		return "", err
 	}
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-		if check != "" {
-			return "", fmt.Errorf("this database was set up with a secret key, but %s is missing. Put it back, or set FAREBOX_SECRET_KEY", path)
+		if check != "" && wasRestored == "" {
+			return "", fmt.Errorf("this database was set up with a secret key, but %s is missing. Put it back, or set FAREBOX_SECRET_KEY. %s", path, ifKeyIsLost)
 		}
 		if err := makeKeyFile(path); err != nil {
 			return "", fmt.Errorf("make a secret key: %w", err)
@@ -104,7 +145,7 @@ func makeKeyFile(path string) error {
 	var key [secretKeyBytes]byte
 	_, _ = rand.Read(key[:]) // never fails
 	_, err = draft.WriteString(hex.EncodeToString(key[:]) + "\n")
-	if err := errors.Join(err, draft.Sync(), draft.Close()); err != nil {
+	if err := errors.Join(err, postgres.HandToFolderOwner(draft.Name()), draft.Sync(), draft.Close()); err != nil {
 		return err
 	}
 	if err := os.Link(draft.Name(), path); err != nil && !errors.Is(err, fs.ErrExist) {

@@ -1,0 +1,117 @@
+package payments
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/stripe/stripe-go/v76"
+
+	"farebox/models"
+)
+
+const monthLayout = "2006-01"
+
+// Lost is something of ours that Stripe has and the data lacks, because it came after the backup that was restored.
+type Lost struct {
+	At                      time.Time
+	StripeID, Account, What string
+}
+
+// LostSince lists the payments, invoices and subscriptions that no turn will find, the oldest first.
+func (s *Service) LostSince(ctx context.Context, since time.Time) ([]Lost, error) {
+	created := &stripe.RangeQueryParams{GreaterThanOrEqual: since.Add(-clockSlack).Unix()}
+	intents, err := gather[stripe.PaymentIntent]("list the payments", s.api.PaymentIntents.List(&stripe.PaymentIntentListParams{ListParams: listWithin(ctx), CreatedRange: created}).Iter)
+	if err != nil {
+		return nil, err
+	}
+	invoices, err := gather[stripe.Invoice]("list the invoices", s.api.Invoices.List(&stripe.InvoiceListParams{ListParams: listWithin(ctx), CreatedRange: created}).Iter)
+	if err != nil {
+		return nil, err
+	}
+	subscriptions, err := gather[stripe.Subscription]("list the subscriptions", s.api.Subscriptions.List(&stripe.SubscriptionListParams{ListParams: listWithin(ctx), CreatedRange: created}).Iter)
+	if err != nil {
+		return nil, err
+	}
+	search := lossSearch{Service: s, ctx: ctx}
+	for _, intent := range intents {
+		if intent.Status == stripe.PaymentIntentStatusSucceeded || intent.Status == stripe.PaymentIntentStatusProcessing {
+			search.payment(intent.Metadata, intent.ID, intent.Created, fmt.Sprintf("a payment of %s: %s", inWords(intent.Amount, intent.Currency), intent.Description))
+		}
+	}
+	for _, invoice := range invoices {
+		if isIssued(invoice) {
+			search.payment(invoice.Metadata, invoice.ID, invoice.Created, fmt.Sprintf("an invoice of %s, %s", inWords(invoice.Total, invoice.Currency), invoice.Status))
+		}
+	}
+	for _, subscription := range subscriptions {
+		search.subscription(subscription)
+	}
+	slices.SortFunc(search.lost, func(a, b Lost) int { return cmp.Or(a.At.Compare(b.At), strings.Compare(a.StripeID, b.StripeID)) })
+	return search.lost, search.err
+}
+
+func isIssued(invoice *stripe.Invoice) bool {
+	return invoice.Status != stripe.InvoiceStatusDraft && invoice.Status != stripe.InvoiceStatusVoid
+}
+
+func inWords(amount int64, currency stripe.Currency) string {
+	return models.Cents(amount).Decimal().StringFixed(2) + " " + strings.ToUpper(string(currency))
+}
+
+// lossSearch looks Stripe's objects up in the data, until the first error.
+type lossSearch struct {
+	*Service
+	ctx  context.Context
+	lost []Lost
+	err  error
+}
+
+func (l *lossSearch) payment(metadata map[string]string, stripeID string, created int64, what string) {
+	if id, isID := models.ParseID(metadata[paymentKey]); isID && l.isOurs(metadata) && l.lacks("payments WHERE id = ?", id) {
+		l.lost = append(l.lost, Lost{time.Unix(created, 0).UTC(), stripeID, metadata[accountKey], what})
+	}
+}
+
+func (l *lossSearch) subscription(found *stripe.Subscription) {
+	account, isID := models.ParseID(found.Metadata[accountKey])
+	if isID && isLive(found) && l.isOurs(found.Metadata) && l.lacks("customers WHERE account_id = ? AND subscription_id = ?", account, found.ID) {
+		l.lost = append(l.lost, Lost{time.Unix(found.Created, 0).UTC(), found.ID, account.String(), "a subscription, which goes on billing"})
+	}
+}
+
+func (l *lossSearch) lacks(rows string, args ...any) (isMissing bool) {
+	if l.err == nil {
+		l.err = l.DB.Read(l.ctx).Raw("SELECT NOT EXISTS (SELECT FROM "+rows+")", args...).Scan(&isMissing).Error
+	}
+	return isMissing
+}
+
+// adoptLostOverage takes over the invoices for months that restored data has yet to close, so that none is invoiced twice.
+func (t *turn) adoptLostOverage() error {
+	owed, err := t.overageOwed(t.DB.Read(t.ctx), &t.standing, t.month-1)
+	if err != nil || owed <= 0 {
+		return err
+	}
+	invoices, err := t.listInvoices()
+	if err != nil {
+		return err
+	}
+	for _, invoice := range slices.Backward(invoices) {
+		start, err := time.Parse(monthLayout, invoice.Metadata[overageKey])
+		id, isID := models.ParseID(invoice.Metadata[paymentKey])
+		month := models.MonthOf(start)
+		if err != nil || !isID || !t.isOurs(invoice.Metadata) || invoice.Status == stripe.InvoiceStatusDraft || month <= t.customer.OverageThrough {
+			continue
+		}
+		adopted := t.add(models.Payment{Kind: models.PayOverage, Amount: models.Cents(invoice.Subtotal), Month: month, IsInvoiced: true, InvoiceID: invoice.ID})
+		adopted.ID, adopted.CreatedAt = id, id.Time()
+		if err := t.write(func(change) error { t.customer.OverageThrough = month; return nil }, adopted); err != nil {
+			return err
+		}
+	}
+	return nil
+}
