@@ -112,6 +112,9 @@ func newEcho(config Config) *echo.Echo {
 	e := echo.New()
 	e.IPExtractor = func(r *http.Request) string { return config.Proxies.Client(r).String() }
 	e.Pre(identify(config.DB), bound, recoverPanics(config.Logger))
+	if wantsHSTS(config.PublicURL) {
+		e.Pre(stayOnHTTPS)
+	}
 	mountHealth(e, config)
 	mountStripeWebhook(e, config)
 	adminapi.Mount(e, adminapi.Config{

@@ -26,6 +26,9 @@ func (s *serveCommand) Run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	if nodeConfig.HTTPS, err = s.https(nodeConfig.PublicURL, nodeConfig.APIHost, logger); err != nil {
+		return err
+	}
 	if err := app.CheckSecretKey(nodeConfig.SecretKey, dataConfig); err != nil {
 		return err
 	}
@@ -40,6 +43,15 @@ func (s *serveCommand) Run(ctx context.Context) (err error) {
 		}
 		defer nodeConfig.MetricsListener.Close()
 	}
+	if s.HTTPListen != "" {
+		plain, err := listen("--http-listen", s.HTTPListen, ":80")
+		if err != nil {
+			return err
+		}
+		defer plain.Close()
+		nodeConfig.HTTPS.PlainListener = plain.(*net.TCPListener)
+	}
+	settleHTTPS(&nodeConfig, logger)
 	paceCollector()
 
 	data, err := app.Open(ctx, dataConfig)
@@ -86,6 +98,10 @@ func listen(flag, address, example string) (net.Listener, error) {
 	listener, err := net.Listen("tcp", address)
 	if errors.Is(err, syscall.EADDRINUSE) {
 		return nil, fmt.Errorf("%s is in use. Stop what is running there, or choose another address with %s", address, flag)
+	}
+	if errors.Is(err, syscall.EACCES) {
+		return nil, fmt.Errorf("this user may not listen on %s. A port below 1024 needs AmbientCapabilities=CAP_NET_BIND_SERVICE under systemd, "+
+			"or `sudo setcap cap_net_bind_service=+ep` on the binary. Or choose a higher port with %s", address, flag)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s needs an address such as %s: %w", flag, example, err)

@@ -27,6 +27,7 @@ type serveCommand struct {
 	PublicURL      string   `name:"public-url" placeholder:"URL" help:"Where browsers reach Farebox, such as https://example.com. Links are built from it."`
 	APIHost        string   `name:"api-host" placeholder:"HOST" help:"A host that serves only the operations, so that they may use paths such as /login."`
 	TrustedProxies []string `placeholder:"CIDR" help:"The proxies whose X-Forwarded-For is believed."`
+	httpsFlags
 	signInFlags
 	stripeFlags
 	webhookFlags

@@ -1,13 +1,16 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"farebox/billing/catalog"
 	"farebox/cmd/internal/app"
 	"farebox/web/auth"
+	"farebox/web/certs"
 )
 
 // printWelcome goes to standard output and not to the log, since it can hold secrets.
@@ -18,6 +21,15 @@ func printWelcome(out io.Writer, w app.Welcome, node app.NodeConfig, data app.Da
 	say("\nFarebox is running at %s\n", w.PublicURL)
 	if address := node.Listener.Addr().String(); address != w.PublicURL.Host {
 		say("  Listening  %s", address)
+	}
+	if files := node.HTTPS.Files; files != nil {
+		say("  HTTPS      with %s, which is valid until %s", files.Path(), files.Leaf().NotAfter.Format(time.DateOnly))
+	}
+	if authority := node.HTTPS.ACME; authority != nil {
+		say("  HTTPS      by ACME from %s; the log says when a certificate is there", authority.Directory)
+	}
+	if plain := node.HTTPS.PlainListener; plain != nil {
+		say("  HTTP       %s, which redirects to HTTPS", plain.Addr())
 	}
 	say("  Catalog    %s, version %d", w.Catalog.Name, w.Catalog.Number)
 	switch {
@@ -73,9 +85,17 @@ func printWelcome(out io.Writer, w app.Welcome, node app.NodeConfig, data app.Da
 	}
 	if w.SampleKey != "" {
 		say("\nMake a charged call. The key is shown only now:\n")
-		say("  curl -i -H 'Authorization: Bearer %s' '%s/v1/search?q=snowman'", w.SampleKey, w.APIURL)
+		say("  curl -i%s -H 'Authorization: Bearer %s' '%s/v1/search?q=snowman'", curlTrust(node.HTTPS.Files), w.SampleKey, w.APIURL)
 	}
 	fmt.Fprintln(out, text.String())
+}
+
+// curlTrust has curl accept a self-signed certificate.
+func curlTrust(files *certs.Files) string {
+	if files == nil || !bytes.Equal(files.Leaf().RawIssuer, files.Leaf().RawSubject) {
+		return ""
+	}
+	return " --cacert '" + strings.ReplaceAll(files.Path(), "'", `'\''`) + "'"
 }
 
 func signUpRule(policy catalog.SignUp) string {

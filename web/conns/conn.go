@@ -15,7 +15,9 @@ const (
 
 // conn is an open connection.
 type conn struct {
+	// Conn is tcp, or a session over it.
 	net.Conn
+	tcp      *net.TCPConn
 	listener *Listener
 	// These are 0 unless a read or a write is waiting for the caller.
 	readingSince, writingSince atomic.Int64
@@ -58,9 +60,19 @@ func (c *conn) Write(p []byte) (int, error) {
 }
 
 // CloseWrite lets the server's last words reach a caller who is still sending.
-func (c *conn) CloseWrite() error { return c.Conn.(*net.TCPConn).CloseWrite() }
+func (c *conn) CloseWrite() error {
+	c.endSession()
+	return c.tcp.CloseWrite()
+}
+
+func (c *conn) endSession() {
+	if s, isTLS := c.Conn.(*session); isTLS {
+		_ = s.CloseWrite() // fails only for a caller who has gone, or is not reading
+	}
+}
 
 func (c *conn) Close() error {
+	c.endSession() // before the lock, since it writes
 	c.listener.mu.Lock()
 	defer c.listener.mu.Unlock()
 	return c.listener.drop(c)

@@ -4,7 +4,9 @@ package conns
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
+	"log/slog"
 	"net"
 	"net/http"
 	"os"
@@ -27,6 +29,11 @@ type Listener struct {
 	tcp   *net.TCPListener
 	most  int
 	epoch time.Time
+
+	// tls and logger are nil for plain HTTP.
+	tls         *tls.Config
+	logger      *slog.Logger
+	headTimeout time.Duration
 
 	mu   sync.Mutex
 	open map[*conn]struct{}
@@ -57,8 +64,11 @@ type connKey struct{}
 
 // Attach makes the server report to the listener. It comes before the server serves.
 func (l *Listener) Attach(server *http.Server) {
-	server.ConnContext = func(ctx context.Context, c net.Conn) context.Context { return context.WithValue(ctx, connKey{}, c) }
-	server.ConnState = func(c net.Conn, state http.ConnState) { c.(*conn).enter(state) }
+	l.headTimeout = server.ReadHeaderTimeout
+	server.ConnContext = func(ctx context.Context, c net.Conn) context.Context {
+		return context.WithValue(ctx, connKey{}, connOf(c))
+	}
+	server.ConnState = func(c net.Conn, state http.ConnState) { connOf(c).enter(state) }
 	handler := server.Handler
 	server.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if l.isStopping.Load() || l.isCrowded.Load() {
@@ -68,13 +78,20 @@ func (l *Listener) Attach(server *http.Server) {
 	})
 }
 
+func connOf(accepted net.Conn) *conn {
+	if c, isPlain := accepted.(*conn); isPlain {
+		return c
+	}
+	return accepted.(tlsConn).conn
+}
+
 // Accept implements net.Listener. While it waits for a place, later connections wait in the system's queue.
 func (l *Listener) Accept() (net.Conn, error) {
 	tcp, err := l.next()
 	if err != nil {
 		return nil, err
 	}
-	c := &conn{Conn: tcp, listener: l}
+	c := &conn{Conn: tcp, tcp: tcp, listener: l}
 	defer l.isCrowded.Store(false)
 	for !l.place(c) {
 		l.isCrowded.Store(true)
@@ -83,6 +100,9 @@ func (l *Listener) Accept() (net.Conn, error) {
 		case <-l.closed:
 			return nil, errors.Join(http.ErrServerClosed, tcp.Close())
 		}
+	}
+	if l.tls != nil {
+		return secure(c), nil
 	}
 	return c, nil
 }
@@ -144,7 +164,7 @@ func longestStalled(among map[*conn]struct{}, part int32, before time.Duration) 
 func (l *Listener) drop(c *conn) error {
 	delete(l.open, c)
 	l.giveBack(c)
-	return c.Conn.Close()
+	return c.tcp.Close()
 }
 
 // now is never 0.

@@ -42,6 +42,8 @@ type NodeConfig struct {
 	Listener net.Listener
 	// MetricsListener does too. With none, nothing is measured.
 	MetricsListener net.Listener
+	// HTTPS, if it is set, needs an https PublicURL.
+	HTTPS HTTPS
 	// Catalog, if any, is applied at the start.
 	Catalog *accounts.CatalogChange
 	// Upstream, if any, stands in for the catalog's.
@@ -89,6 +91,7 @@ type Node struct {
 
 	logger    *slog.Logger
 	server    *http.Server
+	plain     *http.Server // nil unless it stands beside HTTPS
 	drain     func(context.Context)
 	monitor   *monitor
 	builtIn   *builtInUpstreams
@@ -116,6 +119,10 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	}
 	n := &Node{logger: d.config.Logger}
 	if n.Welcome, err = d.prepare(ctx, config); err != nil {
+		return nil, err
+	}
+	certificates, err := d.openCertificates(ctx, config.HTTPS, secretKey)
+	if err != nil {
 		return nil, err
 	}
 	if n.Payments, err = d.openPayments(ctx, config.Stripe, secretKey, n.PublicURL); err != nil {
@@ -161,6 +168,13 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	n.server = newServer(n.logger, n.Handler)
 	listener := conns.New(tcp, maxCalls+spareConnections)
 	listener.Attach(n.server)
+	if certificates != nil {
+		listener.Secure(certificates.TLSConfig(), n.logger)
+		n.watchers.Go(func() { certificates.Keep(watching) })
+	}
+	if config.HTTPS.PlainListener != nil {
+		n.plain = n.servePlain(config.HTTPS.PlainListener, certificates)
+	}
 	n.drain = func(ctx context.Context) { listener.Drain(ctx, config.StopDelay, config.StopLinger) }
 	failed := make(chan error, 1)
 	n.Failed = failed
@@ -197,6 +211,9 @@ func (n *Node) Stop(ctx context.Context) error {
 		defer cancel()
 		_ = n.server.Shutdown(moment)
 		_ = n.server.Close()
+	}
+	if n.plain != nil {
+		_ = n.plain.Close() // it has nothing to finish
 	}
 	n.gateway.Close()
 
