@@ -36,6 +36,8 @@ func (p WebhookPage) trouble() string {
 		return "It was switched off on " + ui.Moment(*e.DisabledAt) + ", because it kept failing." + misses
 	case e.DisabledFor == models.DisabledGone:
 		return "It was switched off on " + ui.Moment(*e.DisabledAt) + ", because it answered 410 Gone." + misses
+	case e.DisabledFor == models.DisabledSecretLost:
+		return "It was switched off on " + ui.Moment(*e.DisabledAt) + ", because its signing secret had to be replaced. Give your receiver the new one first." + misses
 	case !e.IsOn():
 		return "It is switched off." + misses
 	case e.FailingSince != nil:
@@ -133,7 +135,7 @@ func Webhook(frame ui.Frame, page WebhookPage) templ.Component {
 						var templ_7745c5c3_Var5 string
 						templ_7745c5c3_Var5, templ_7745c5c3_Err = templruntime.NewAttributeExpression(frame.URL(path + "/delete")).ResolveURL(ctx)
 						if templ_7745c5c3_Err != nil {
-							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/webhook.templ`, Line: 60, Col: 58}
+							return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/webhook.templ`, Line: 62, Col: 58}
 						}
 						_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ_7745c5c3_Var5)
 						if templ_7745c5c3_Err != nil {
@@ -346,7 +348,7 @@ func DeleteWebhook(frame ui.Frame, path, url string) templ.Component {
 			var templ_7745c5c3_Var12 string
 			templ_7745c5c3_Var12, templ_7745c5c3_Err = templ.JoinStringErrs(url)
 			if templ_7745c5c3_Err != nil {
-				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/webhook.templ`, Line: 108, Col: 32}
+				return templ.Error{Err: templ_7745c5c3_Err, FileName: `views/webhook.templ`, Line: 110, Col: 32}
 			}
 			_, templ_7745c5c3_Err = templ_7745c5c3_Buffer.WriteString(templ.EscapeString(templ_7745c5c3_Var12))
 			if templ_7745c5c3_Err != nil {

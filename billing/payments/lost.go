@@ -39,12 +39,12 @@ func (s *Service) LostSince(ctx context.Context, since time.Time) ([]Lost, error
 	search := lossSearch{Service: s, ctx: ctx}
 	for _, intent := range intents {
 		if intent.Status == stripe.PaymentIntentStatusSucceeded || intent.Status == stripe.PaymentIntentStatusProcessing {
-			search.payment(intent.Metadata, intent.ID, intent.Created, fmt.Sprintf("a payment of %s: %s", inWords(intent.Amount, intent.Currency), intent.Description))
+			search.payment(intent.Metadata, intent.ID, intent.Created, fmt.Sprintf("a payment of %s: %s", inWords(models.Cents(intent.Amount), string(intent.Currency)), intent.Description))
 		}
 	}
 	for _, invoice := range invoices {
 		if isIssued(invoice) {
-			search.payment(invoice.Metadata, invoice.ID, invoice.Created, fmt.Sprintf("an invoice of %s, %s", inWords(invoice.Total, invoice.Currency), invoice.Status))
+			search.payment(invoice.Metadata, invoice.ID, invoice.Created, fmt.Sprintf("an invoice of %s, %s", inWords(models.Cents(invoice.Total), string(invoice.Currency)), invoice.Status))
 		}
 	}
 	for _, subscription := range subscriptions {
@@ -56,10 +56,6 @@ func (s *Service) LostSince(ctx context.Context, since time.Time) ([]Lost, error
 
 func isIssued(invoice *stripe.Invoice) bool {
 	return invoice.Status != stripe.InvoiceStatusDraft && invoice.Status != stripe.InvoiceStatusVoid
-}
-
-func inWords(amount int64, currency stripe.Currency) string {
-	return models.Cents(amount).Decimal().StringFixed(2) + " " + strings.ToUpper(string(currency))
 }
 
 // lossSearch looks Stripe's objects up in the data, until the first error.

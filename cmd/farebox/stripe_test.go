@@ -26,6 +26,7 @@ func TestAStripeKeyIsAllThatAnOperatorGives(t *testing.T) {
 	apptest.Contains(t, shell.Run(0, "stripe", "setup"), "The webhook endpoint is in place", "The Billing Portal is configured.")
 	shell.Run(0, "stripe", "check")
 	apptest.Contains(t, shell.Run(0, "stripe", "reconcile"), "Reconciled 0 accounts.")
+	apptest.Contains(t, shell.Run(0, "stripe", "reconcile", "--since", "2020-01-02T03:04:05Z"), "nothing since 2 January 2020, 03:04:05 UTC that the data lacks")
 
 	// The running node takes events signed with the secret that setup stored.
 	events := stripe.TakeEvents()

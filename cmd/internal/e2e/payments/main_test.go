@@ -63,15 +63,10 @@ type options struct {
 func newWorld(t *testing.T, given ...options) *world {
 	o, w := append(given, options{})[0], &world{t: t, ctx: t.Context(), logs: new(apptest.Output)}
 	w.set("2031-03-10 12:00")
-	clock, logger := func() time.Time { return *w.now.Load() }, slog.New(slog.NewTextHandler(w.logs, nil))
-	w.Data = apptest.Must(app.Open(w.ctx, app.DataConfig{DatabaseURL: pgtest.URL(t), Clock: clock, Logger: logger}))(t)
-	stripeClock := func() time.Time { return clock().Add(-o.stripeLag) }
-	w.stripe, w.committer = apptest.NewStripe(t, stripeClock, o.stripe), w.Ledger.StartCommitter(logger)
-	t.Cleanup(func() {
-		w.committer.Close(context.Background())
-		apptest.Equal(t, "the audit", apptest.Must(w.Ledger.Audit(context.Background()))(t).Findings, nil)
-		apptest.Check(t, w.Close())
-	})
+	w.Data = apptest.Must(app.Open(w.ctx, w.dataConfig(pgtest.URL(t))))(t)
+	stripeClock := func() time.Time { return w.now.Load().Add(-o.stripeLag) }
+	w.stripe, w.committer = apptest.NewStripe(t, stripeClock, o.stripe), w.Ledger.StartCommitter(w.logger())
+	t.Cleanup(w.close)
 	if o.catalog == "" {
 		o.catalog = plans
 	}
@@ -81,6 +76,22 @@ func newWorld(t *testing.T, given ...options) *world {
 	}
 	w.service = apptest.Must(w.open(w.stripe.Settings))(t)
 	return w
+}
+
+func (w *world) logger() *slog.Logger { return slog.New(slog.NewTextHandler(w.logs, nil)) }
+
+func (w *world) dataConfig(databaseURL string) app.DataConfig {
+	return app.DataConfig{DatabaseURL: databaseURL, Clock: func() time.Time { return *w.now.Load() }, Logger: w.logger()}
+}
+
+func (w *world) close() {
+	if w.committer == nil {
+		return
+	}
+	w.committer.Close(context.Background())
+	w.committer = nil
+	apptest.Equal(w.t, "the audit", apptest.Must(w.Ledger.Audit(context.Background()))(w.t).Findings, nil)
+	apptest.Check(w.t, w.Close())
 }
 
 func (w *world) open(settings payments.Settings) (*payments.Service, error) {
