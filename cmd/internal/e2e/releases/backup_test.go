@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"path/filepath"
 	"reflect"
+	"strings"
 	"testing"
 	"time"
 
@@ -32,7 +33,8 @@ func TestAReleasedMigrationNeverChanges(t *testing.T) {
 
 func TestAReleasesBackupOpensWholeAndWorks(t *testing.T) {
 	eachRelease(t, func(t *testing.T, r release) {
-		node := r.restore(t)
+		node, sealed := r.restore(t, apptest.SecretKey)
+		apptest.Equal(t, "what cannot be decrypted", sealed, nil)
 		for route, then := range r.Answers {
 			now := node.Admin(route, "").Expect(t, http.StatusOK)
 			if lost := whatIsLost(apptest.Decode[any](t, apptest.Answer{Body: string(then)}), apptest.Decode[any](t, now)); lost != "" {
@@ -53,20 +55,31 @@ func TestAReleasesBackupOpensWholeAndWorks(t *testing.T) {
 	})
 }
 
+func TestAReleasesBackupWorksWithoutItsSecretKey(t *testing.T) {
+	eachRelease(t, func(t *testing.T, r release) {
+		node, sealed := r.restore(t, strings.Repeat("ab", 32))
+		apptest.Equal(t, "what cannot be decrypted", sealed, &app.Sealed{TwoStepUsers: 1, Webhooks: 2, HasStripeWebhook: true})
+		r.useKeysAndMoney(t, node)
+		pass := apptest.Must(authenticator(t, node).SignIn(t.Context(), accounts.Device{}, r.Owner.Email, password))(t)
+		apptest.Equal(t, "a code is asked for", pass.AwaitsCode, false)
+		node.Do("GET /dashboard/settings", "", "Cookie", "farebox_sign_in="+pass.Token).Expect(t, http.StatusOK)
+		apptest.Contains(t, node.Admin("GET /webhooks/"+r.Webhook, "").Body, `"secret_lost"`)
+	})
+}
+
 // restore returns a node on the backup's data, whose clock goes on from the backup's.
-func (r release) restore(t *testing.T) *apptest.Node {
+func (r release) restore(t *testing.T, secretKey string) (*apptest.Node, *app.Sealed) {
 	url, clock := pgtest.EmptyURL(t), new(apptest.Clock)
 	config := app.DataConfig{DatabaseURL: url, Clock: clock.Now, Logger: slog.New(slog.DiscardHandler)}
 	file := apptest.Must(backup.Open(filepath.Join(r.dir, backupName)))(t)
 	defer file.Close()
 	clock.Set(file.TakenAt.Add(time.Minute).Format(time.RFC3339))
-	restored := apptest.Must(app.Restore(t.Context(), config, filepath.Join(r.dir, backupName), apptest.SecretKey))(t)
+	restored := apptest.Must(app.Restore(t.Context(), config, filepath.Join(r.dir, backupName), secretKey))(t)
 	defer restored.Close()
 	apptest.Equal(t, "the rows", restored.Rows, r.Rows)
-	apptest.Equal(t, "what cannot be decrypted", restored.Sealed, nil)
 	report := apptest.Must(restored.Accounts.Audit(t.Context()))(t)
 	apptest.Equal(t, "the audit", report.Findings, nil)
-	return apptest.Start(t, apptest.Options{DatabaseURL: url, Clock: clock})
+	return apptest.Start(t, apptest.Options{DatabaseURL: url, Clock: clock, Configure: func(config *app.NodeConfig) { config.SecretKey = secretKey }}), restored.Sealed
 }
 
 func (r release) useKeysAndMoney(t *testing.T, node *apptest.Node) {
