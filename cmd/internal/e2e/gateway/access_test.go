@@ -31,13 +31,13 @@ func TestAPublicOperationNeedsNoKeyButRecognisesOne(t *testing.T) {
 	t.Parallel()
 	r := start(t, guarded, ok)
 	r.Do("GET /open", "", "X-Farebox-Account", r.ID).Expect(t, http.StatusOK, "X-Credits-Used", "", "X-RateLimit-Remaining", "3")
-	apptest.Equal(t, "account at the upstream", r.upstream.last().header["X-Farebox-Account"], nil)
+	apptest.Equal(t, "account at the upstream", r.upstream.Last().Header["X-Farebox-Account"], nil)
 	r.Call("no-such-key", "GET /open").Expect(t, http.StatusOK, "X-Credits-Used", "")
 	r.call("GET /open").Expect(t, http.StatusOK, "X-Credits-Used", "0", "X-Credits-Remaining", "100")
-	apptest.Equal(t, "account at the upstream", r.upstream.last().header.Get("X-Farebox-Account"), r.ID)
+	apptest.Equal(t, "account at the upstream", r.upstream.Last().Header.Get("X-Farebox-Account"), r.ID)
 	r.Patch(r.ID, `{"suspended": true}`)
 	r.call("GET /open").Expect(t, http.StatusOK)
-	apptest.Equal(t, "suspended account at the upstream", r.upstream.last().header["X-Farebox-Account"], nil)
+	apptest.Equal(t, "suspended account at the upstream", r.upstream.Last().Header["X-Farebox-Account"], nil)
 	r.Do("GET /open", "").Expect(t, http.StatusTooManyRequests)
 	r.Patch(r.ID, `{"suspended": false}`)
 	r.call("GET /plain").Expect(t, http.StatusOK, "X-RateLimit-Remaining", "49")
@@ -67,7 +67,7 @@ func TestAccessFollowsThePlanAndTheKeysOptions(t *testing.T) {
 			answer.Expect(t, status, "X-Credits-Used", "0")
 		}
 	}
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 3)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 3)
 	r.Clock.Advance(24 * time.Hour)
 	apptest.Equal(t, "code", narrow.from("203.0.113.7", "GET /plain").Expect(t, 401, "X-Credits-Remaining", "").Code(), "key_expired")
 }
@@ -147,7 +147,7 @@ func TestPreflightsAreFreeAndScriptsCanReadOurHeadersAndErrors(t *testing.T) {
 	for _, stranger := range []string{"https://example.com.evil.test", "https://badexample.com", "http://app.example.com", "null"} {
 		preflight(stranger).Expect(t, http.StatusNoContent, "Access-Control-Allow-Origin", "", "Access-Control-Allow-Methods", "")
 	}
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 0)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 0)
 
 	r.call("GET /a", "Origin", "https://evil.test").Expect(t, http.StatusOK, "Access-Control-Allow-Origin", "", "Vary", "Origin, Accept")
 	r.Adjust(r.ID, -96)

@@ -68,7 +68,7 @@ func TestOnlySmallWholeSuccessesOfCachedOperationsAreKeptAndNotForEver(t *testin
 		request := r.Request("POST /upload", upload, "X-Api-Key", r.Key)
 		request.ContentLength = -1
 		r.Send(request).Expect(t, http.StatusOK, "X-Cache", "MISS")
-		apptest.Equal(t, "the upload is whole", r.upstream.last().body == upload, true)
+		apptest.Equal(t, "the upload is whole", r.upstream.Last().Body == upload, true)
 	}
 	r.call("GET /brief")
 	apptest.Eventually(t, "the answer has left the cache", func() bool { return r.call("GET /brief").Header.Get("X-Cache") == "MISS" })

@@ -65,7 +65,7 @@ func TestTheHoldIsPlacedBeforeTheUpstreamSeesTheCall(t *testing.T) {
 		refused.Header.Get("X-Request-Id"))
 	slow.open()
 	(<-inFlight).Expect(t, http.StatusOK)
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 1)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 1)
 }
 
 func TestParallelCallsNeverOverspend(t *testing.T) {
@@ -73,7 +73,7 @@ func TestParallelCallsNeverOverspend(t *testing.T) {
 	r := start(t, everything, ok)
 	r.Adjust(r.ID, -90)
 	apptest.Equal(t, "statuses", apptest.AtOnce(50, func(int) apptest.Answer { return r.call("GET /a") }), map[int]int{200: 5, 402: 45})
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 5)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 5)
 }
 
 func TestAFreeOperationWorksAtAZeroBalanceButOneThatCanCostDoesNot(t *testing.T) {
@@ -104,7 +104,7 @@ func TestOverageRunsUpToItsCapAndRefusedCallsDoNotEatANewBlock(t *testing.T) {
 	apptest.Equal(t, "last charge", fmt.Sprint(last.Credits, last.Overage, last.BalanceAfter, " ", last.OveragePrice), "-2 2 0 0.01")
 	apptest.Equal(t, "credits", r.Patch(r.ID, `{"blocks": 1}`).Credits, apptest.Credits{Remaining: 50, Used: 20, Limit: 60, Overage: 10})
 	r.call("GET /a").Expect(t, http.StatusOK, "X-Credits-Remaining", "48", "X-Credits-Limit", "60")
-	apptest.Equal(t, "plan at the upstream", r.upstream.last().header.Get("X-Farebox-Plan"), "pro")
+	apptest.Equal(t, "plan at the upstream", r.upstream.Last().Header.Get("X-Farebox-Plan"), "pro")
 }
 
 func TestACallAfterThreeIdleMonthsFindsOneAllowance(t *testing.T) {

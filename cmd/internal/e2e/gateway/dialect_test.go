@@ -61,5 +61,5 @@ func TestFareboxAnswersAnOperationItselfFromLiveValues(t *testing.T) {
 	answer := r.call("GET /me").Expect(t, http.StatusOK, "X-Credits-Used", "1", "Content-Type", "application/json")
 	apptest.Equal(t, "name", apptest.Decode[struct{ Name string }](t, answer).Name, name)
 	apptest.Contains(t, answer.Body, `"left":72,"price":0.015,"dear":20,"calls":[3,4,5],"top":[["/v1/{name}",3,6],["/v1/dear",2,40]]}`)
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 6)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 6)
 }

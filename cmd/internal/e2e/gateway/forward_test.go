@@ -34,9 +34,9 @@ func TestAnyMethodBodyAndContentTypePassesUnchanged(t *testing.T) {
 			request.ContentLength = -1
 		}
 		r.Send(request).Expect(t, http.StatusOK, "X-Credits-Used", "2")
-		got := r.upstream.last()
-		if got.method != c.method || got.body != c.body || got.header.Get("Content-Type") != c.contentType {
-			t.Errorf("%s %s arrived as %s %s with %d of %d bytes", c.method, c.contentType, got.method, got.header.Get("Content-Type"), len(got.body), len(c.body))
+		got := r.upstream.Last()
+		if got.Method != c.method || got.Body != c.body || got.Header.Get("Content-Type") != c.contentType {
+			t.Errorf("%s %s arrived as %s %s with %d of %d bytes", c.method, c.contentType, got.Method, got.Header.Get("Content-Type"), len(got.Body), len(c.body))
 		}
 	}
 }
@@ -104,12 +104,12 @@ upstream_headers:
 		"X-Tenant: other", "X_Tenant: other", "Authorization: Basic other",
 		"X-Forwarded-For: 203.0.113.9", "X-Forwarded-Proto: https", "X-Real-IP: 203.0.113.9", "Forwarded: for=203.0.113.9",
 	).Expect(t, http.StatusOK)
-	apptest.Equal(t, "headers", r.upstream.last().header, http.Header{
+	apptest.Equal(t, "headers", r.upstream.Last().Header, http.Header{
 		"X-Farebox-Account": {r.ID}, "X-Farebox-Key": {r.KeyID}, "X-Farebox-Plan": {"free"},
 		"X-Request-Id": {answer.Header.Get("X-Request-Id")}, "Authorization": {"Token s3cret"}, "X-Tenant": {"acme"}, "X-Kept": {"1"},
 		"X-Forwarded-For": {"127.0.0.1"}, "X-Forwarded-Host": {"farebox.test"}, "X-Forwarded-Proto": {"http"},
 	})
-	apptest.Equal(t, "host", r.upstream.last().host, "api.internal")
+	apptest.Equal(t, "host", r.upstream.Last().Host, "api.internal")
 }
 
 func TestANodeThatLacksAnUpstreamVariableForwardsNothing(t *testing.T) {
@@ -117,7 +117,7 @@ func TestANodeThatLacksAnUpstreamVariableForwardsNothing(t *testing.T) {
 	r := start(t, everything, ok)
 	apptest.Must(r.Apply(everything + "upstream_headers: {X-Token: '${FAREBOX_UPSTREAM_TOKEN}'}"))(t)
 	r.call("GET /a").Expect(t, http.StatusServiceUnavailable)
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 0)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 0)
 	apptest.Contains(t, r.Logs.String(), "FAREBOX_UPSTREAM_TOKEN")
 }
 
@@ -126,7 +126,7 @@ func TestTheUpstreamNeverGetsTheKeyOrTheDashboardsCookies(t *testing.T) {
 	r := start(t, everything, ok)
 	r.call("GET /a", "X-Api-Key", r.Key, "X-Debug", "key="+r.Key,
 		"Cookie", "theirs=1; farebox_sign_in=a; __Host-farebox_csrf=b", "Cookie", "more=2").Expect(t, http.StatusOK)
-	header := r.upstream.last().header
+	header := r.upstream.Last().Header
 	if text := fmt.Sprint(header); strings.Contains(text, r.Key) || header["Authorization"] != nil {
 		t.Errorf("the upstream got %s", text)
 	}
@@ -138,7 +138,7 @@ func TestTheUpstreamGetsTheIdempotencyKeyHashedWithTheAccount(t *testing.T) {
 	r := start(t, everything, func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) })
 	sent := func(key, idempotencyKey string) string {
 		r.Call(key, "POST /a", "Idempotency-Key", idempotencyKey).Expect(t, http.StatusBadGateway)
-		return r.upstream.last().header.Get("Idempotency-Key")
+		return r.upstream.Last().Header.Get("Idempotency-Key")
 	}
 	first := sent(r.Key, "order-1")
 	apptest.Equal(t, "for another key of the account", sent(r.NewKey(r.ID, `{"name": "b"}`).Key, "order-1"), first)
@@ -170,7 +170,7 @@ func TestAnAnswerCannotScriptTheDashboardSetItsCookiesOrOverrideOurHeaders(t *te
 	if policy := shared.Header.Get("Content-Security-Policy"); !strings.HasPrefix(policy, "sandbox;") {
 		t.Errorf("got the policy %q", policy)
 	}
-	apptest.Equal(t, "request id", shared.Header.Values("X-Request-Id"), r.upstream.last().header["X-Request-Id"])
+	apptest.Equal(t, "request id", shared.Header.Values("X-Request-Id"), r.upstream.Last().Header["X-Request-Id"])
 	r.call("GET /a", "Host", "api.example.test").Expect(t, http.StatusOK,
 		"Set-Cookie", "theirs=1", "Content-Security-Policy", "script-src *", "X-Credits-Remaining", "96")
 }
@@ -195,7 +195,7 @@ func TestAnAnswersShapePassesUnchanged(t *testing.T) {
 		}
 	})
 	r.call("GET /moved").Expect(t, http.StatusFound, "Location", "/elsewhere", "X-Credits-Used", "0")
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 1)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 1)
 	r.call("GET /empty").Expect(t, http.StatusNoContent, "X-Credits-Used", "2")
 	r.call("HEAD /untyped").Expect(t, http.StatusOK, "Content-Length", "6")
 	r.call("GET /untyped").Expect(t, http.StatusOK, "Content-Type", "")
@@ -210,7 +210,7 @@ func TestNoConnectionIsEverUpgraded(t *testing.T) {
 		_, _ = io.WriteString(conn, "HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n\r\n")
 	})
 	r.raw("GET /a", "Connection: Upgrade", "Upgrade: websocket").Expect(t, http.StatusBadGateway, "Upgrade", "")
-	apptest.Equal(t, "Upgrade at the upstream", r.upstream.last().header["Upgrade"], nil)
+	apptest.Equal(t, "Upgrade at the upstream", r.upstream.Last().Header["Upgrade"], nil)
 	r.expectSpent(t, 0)
 }
 
@@ -226,7 +226,7 @@ func TestForwardingHeadersCountOnlyFromTrustedProxies(t *testing.T) {
 			config.Proxies = apptest.Must(peer.ParseProxies(strings.Split(trusted, ",")))(t)
 		}}, ok)
 		r.call("GET /a", "X-Forwarded-For", "198.51.100.1, 203.0.113.9", "X-Forwarded-For", "10.0.0.7", "X-Forwarded-Proto", "https")
-		header := r.upstream.last().header
+		header := r.upstream.Last().Header
 		apptest.Equal(t, "upstream, trusting "+trusted, []string{header.Get("X-Forwarded-For"), header.Get("X-Forwarded-Proto")}, want)
 		apptest.Equal(t, "log, trusting "+trusted, r.Log(r.ID, 1)[0].IP, want[0])
 	}

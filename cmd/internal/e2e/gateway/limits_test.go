@@ -53,7 +53,7 @@ func TestTheHeadersShowTheTightestLimit(t *testing.T) {
 	r.call("GET /a").Expect(t, http.StatusOK, "X-RateLimit-Remaining", "0")
 	refused := r.call("GET /a").Expect(t, 429, "X-RateLimit-Remaining", "0", "X-Credits-Used", "0", "X-Credits-Remaining", "96")
 	apptest.Equal(t, "code", refused.Code(), "rate_limited")
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 2)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 2)
 	apptest.Equal(t, "outcome", r.Log(r.ID, 3)[0].Outcome, "rate_limited")
 }
 

@@ -4,7 +4,6 @@ package gateway_test
 import (
 	"io"
 	"net/http"
-	"sync"
 	"testing"
 
 	"farebox/cmd/internal/apptest"
@@ -29,7 +28,7 @@ operations:
 type rig struct {
 	*apptest.Node
 	apptest.Customer
-	upstream *recorder
+	upstream *apptest.Recorder
 }
 
 func start(t *testing.T, catalog string, answer http.HandlerFunc) rig {
@@ -39,7 +38,7 @@ func start(t *testing.T, catalog string, answer http.HandlerFunc) rig {
 
 func startWith(t *testing.T, options apptest.Options, answer http.HandlerFunc) rig {
 	t.Helper()
-	upstream := &recorder{answer: answer}
+	upstream := &apptest.Recorder{Answer: answer}
 	options.Upstream = upstream
 	node := startNode(t, options)
 	apptest.Must(node.Data.DB.Pool.Exec(t.Context(), pgtest.MakeHoldsWritable))(t)
@@ -65,41 +64,6 @@ func (r rig) expectSpent(t *testing.T, used int64) {
 	t.Helper()
 	apptest.Eventually(t, "no hold is open", func() bool { return r.credits().Held == 0 })
 	apptest.Equal(t, "used", r.credits().Used, used)
-}
-
-// seen is a request as the upstream got it.
-type seen struct {
-	method, uri, host, body string
-	header                  http.Header
-}
-
-type recorder struct {
-	answer http.HandlerFunc
-	mu     sync.Mutex
-	calls  []seen
-}
-
-func (u *recorder) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	body, err := io.ReadAll(r.Body)
-	if err != nil {
-		return
-	}
-	u.mu.Lock()
-	u.calls = append(u.calls, seen{r.Method, r.RequestURI, r.Host, string(body), r.Header})
-	u.mu.Unlock()
-	u.answer(w, r)
-}
-
-func (u *recorder) count() int {
-	u.mu.Lock()
-	defer u.mu.Unlock()
-	return len(u.calls)
-}
-
-func (u *recorder) last() seen {
-	u.mu.Lock()
-	defer u.mu.Unlock()
-	return u.calls[len(u.calls)-1]
 }
 
 func ok(w http.ResponseWriter, _ *http.Request) { write(w, `{"ok": true}`) }

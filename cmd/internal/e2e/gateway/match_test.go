@@ -72,18 +72,18 @@ func TestARequestWithTwoReadingsOrNoOperationIsNeverForwarded(t *testing.T) {
 	for _, body := range []string{`{"size": 1, "size": 50}`, `{"size": -3}`, `{"size": 1e300}`, `{"size": "x"}`, `{"size": 1} {}`} {
 		r.post("POST /v1/sized", body).Expect(t, 400, "X-Credits-Used", "0", "X-Credits-Remaining", "100")
 	}
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 0)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 0)
 	r.expectSpent(t, 0)
 }
 
 func TestTheUpstreamGetsThePathAndQueryAsTheyCameUnderItsBasePath(t *testing.T) {
 	t.Parallel()
-	upstream := &recorder{answer: ok}
+	upstream := &apptest.Recorder{Answer: ok}
 	node := startNode(t, apptest.Options{Catalog: "upstream: " + apptest.ServeUpstream(t, upstream) + "/base%20path/" + everything})
 	key := node.NewCustomer("").Key
 	for _, uri := range []string{"/", "/a%2Fb/%7Ec", "/a//b/", "/a?b=1;c=%zz&&d", "/a?"} {
 		node.Raw("GET "+uri, "X-Api-Key: "+key).Expect(t, http.StatusOK)
-		apptest.Equal(t, "URI", upstream.last().uri, "/base%20path"+uri)
+		apptest.Equal(t, "URI", upstream.Last().URI, "/base%20path"+uri)
 	}
 }
 
@@ -100,7 +100,7 @@ func TestOwnRoutesWinOverAWildcard(t *testing.T) {
 			apptest.Equal(t, "redirect of "+path, location.Path, "/login")
 		}
 	}
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 0)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 0)
 	r.call("GET /administrator").Expect(t, http.StatusOK, "X-Credits-Used", "2")
 }
 

@@ -32,7 +32,7 @@ func TestWithPostgreSQLDownCallsGetA503AndNothingIsForwarded(t *testing.T) {
 			apptest.Equal(t, "code", r.call("GET /a").Expect(t, 503, "Retry-After", "1").Code(), "unavailable")
 			r.Do("GET /readyz", "").Expect(t, http.StatusServiceUnavailable)
 			r.Do("GET /healthz", "").Expect(t, http.StatusOK)
-			apptest.Equal(t, "calls forwarded", r.upstream.count(), 1)
+			apptest.Equal(t, "calls forwarded", r.upstream.Count(), 1)
 			database.Cut()
 			database.Restore()
 			apptest.Eventually(t, "calls pass again", func() bool { return r.call("GET /a").Status == http.StatusOK })

@@ -87,7 +87,7 @@ func TestACallerCannotAskForAnAnswerThatThePriceCannotRead(t *testing.T) {
 	t.Parallel()
 	r := start(t, byAnswer, search)
 	r.call("GET /search?n=25", "Range", "bytes=0-", "Accept-Encoding", "compress, gzip;q=0.5, *").Expect(t, http.StatusOK, "X-Credits-Used", "3")
-	apptest.Equal(t, "Accept-Encoding", r.upstream.last().header.Get("Accept-Encoding"), "gzip;q=0.5")
+	apptest.Equal(t, "Accept-Encoding", r.upstream.Last().Header.Get("Accept-Encoding"), "gzip;q=0.5")
 }
 
 func TestAPriceThatCannotBeReadChargesTheHoldAndTellsTheOperatorWhy(t *testing.T) {
@@ -135,7 +135,7 @@ func TestOneAccountsStalledBodiesDoNotHoldUpAnother(t *testing.T) {
 		r.Dial("POST /sized HTTP/1.1\r\nHost: a\r\nX-Api-Key: " + staller.Key + "\r\nContent-Length: 8000000\r\n\r\n" + strings.Repeat(" ", 40_000))
 		r.Dial("GET /search?n=1&padding=7900000 HTTP/1.1\r\nHost: a\r\nX-Api-Key: " + staller.Key + "\r\n\r\n")
 	}
-	apptest.Eventually(t, "the stalled answers are made", func() bool { return r.upstream.count() == 8 && r.Account(staller.ID).Credits.Used > 0 })
+	apptest.Eventually(t, "the stalled answers are made", func() bool { return r.upstream.Count() == 8 && r.Account(staller.ID).Credits.Used > 0 })
 	r.post("POST /sized", strings.Repeat(" ", 5<<20)+"{}").Expect(t, http.StatusOK, "X-Credits-Used", "1")
 	r.call("GET /search?n=25&padding=5000000").Expect(t, http.StatusOK, "X-Credits-Used", "3")
 }

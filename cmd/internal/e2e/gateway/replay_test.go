@@ -94,7 +94,7 @@ func TestDuplicatesAtOnceOnTwoNodesRunOnceAndAreChargedOnce(t *testing.T) {
 				}
 				return answer
 			}), c.want)
-			apptest.Equal(t, "calls forwarded", a.upstream.count(), 1)
+			apptest.Equal(t, "calls forwarded", a.upstream.Count(), 1)
 			a.expectSpent(t, 2)
 		})
 	}
@@ -118,7 +118,7 @@ func TestAfterARefundAKeyIsTriedAgainUnlessTheCatalogRefuses(t *testing.T) {
 		}
 		retry("/free/200", "free").Expect(t, 200, "Idempotent-Replayed", "")
 		retry("/free/200", "free").Expect(t, 200, "Idempotent-Replayed", "true")
-		apptest.Equal(t, "calls forwarded", r.upstream.count(), map[string]int{"retry": 7, "refuse": 5}[setting])
+		apptest.Equal(t, "calls forwarded", r.upstream.Count(), map[string]int{"retry": 7, "refuse": 5}[setting])
 	}
 }
 
@@ -189,7 +189,7 @@ func TestAStreamThatFailedIsNotReplayed(t *testing.T) {
 	for _, uri := range []string{"/chat", "/chat", "/chat?breaks", "/chat?breaks"} {
 		apptest.Equal(t, "replayed", r.call("GET "+uri, idempotencyKey, uri).Header.Get("Idempotent-Replayed"), "")
 	}
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 4)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 4)
 	r.expectSpent(t, 0)
 }
 

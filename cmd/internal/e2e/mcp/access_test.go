@@ -74,16 +74,16 @@ func TestAKeySeesAndCallsOnlyWhatItMay(t *testing.T) {
 	apptest.Equal(t, "another address", away.offers(), public)
 	away.call("cheap", `{}`).fails("ip_not_allowed", "198.51.100.1")
 	away.call("account_balance", `{}`).fails("ip_not_allowed")
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 0)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 0)
 	there := with(office, "X-Forwarded-For", "203.0.113.9")
 	apptest.Equal(t, "its address", there.offers(), usual)
 	there.call("cheap", `{}`).costs(1)
-	apptest.Equal(t, "the address forwarded", r.upstream.last().header.Get("X-Forwarded-For"), "203.0.113.9")
+	apptest.Equal(t, "the address forwarded", r.upstream.Last().Header.Get("X-Forwarded-For"), "203.0.113.9")
 
 	r.Patch(r.ID, `{"plan": "pro"}`)
 	apptest.Equal(t, "after an upgrade", free.offers(), "account_balance cheap dear open special shop://open shop://special")
 	read := apptest.Must(free.read("shop://special"))(t)
-	apptest.Equal(t, "the resource's call", r.upstream.last().line, "GET /special?all=1")
+	apptest.Equal(t, "the resource's call", r.upstream.Last().Line(), "GET /special?all=1")
 	apptest.Contains(t, read.Contents[1].Text, "Charged: 2 credits. Remaining: 997 credits.")
 
 	r.Patch(r.ID, `{"suspended": true}`)
@@ -110,7 +110,7 @@ func TestABadKeyGetsA401(t *testing.T) {
 			t.Errorf("connecting gave %v, want %s", err, code)
 		}
 	}
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 0)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 0)
 }
 
 func TestEveryMessageCountsOnceAgainstItsAddress(t *testing.T) {
@@ -134,7 +134,7 @@ func TestEveryMessageCountsOnceAgainstItsAddress(t *testing.T) {
 	if wait := r.post(listMessage, from(r.Key)...).Expect(t, http.StatusTooManyRequests).Header.Get("Retry-After"); len(wait) != 4 {
 		t.Errorf("the wait is %q", wait)
 	}
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 2)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 2)
 	r.post(listMessage, "X-Forwarded-For", "203.0.113.10").Expect(t, http.StatusOK)
 }
 
@@ -170,7 +170,7 @@ func TestTheEndpointServesTheAPIHostAndOnlyTheSitesThatMayCall(t *testing.T) {
 	call := callMessage("any", `{}`)
 	r.post(call, "X-Api-Key", r.Key, "Origin", "https://other.example.test").Expect(t, http.StatusForbidden, "Access-Control-Allow-Origin", "")
 	r.post(call, "X-Api-Key", r.Key, "Origin", "http://other.example.test", "Host", "other.example.test").Expect(t, http.StatusForbidden)
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 1)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 1)
 	r.post(call, "X-Api-Key", r.Key, "Origin", r.URL).Expect(t, http.StatusOK)
 	r.Do("OPTIONS /mcp", "", "Origin", "https://app.example.test", "Access-Control-Request-Method", "POST", "Access-Control-Request-Headers", "authorization").
 		Expect(t, http.StatusNoContent, "Access-Control-Allow-Origin", "https://app.example.test", "Access-Control-Allow-Headers", "authorization")

@@ -135,5 +135,5 @@ func TestAnAgentThatLeavesPaysOnceAndGetsTheAnswerOnItsRetry(t *testing.T) {
 		t.Fatal("the call ended before the agent left")
 	}
 	apptest.Equal(t, "the retry", agent.call("get", `{"kind": "slow", "idempotency_key": "once"}`).costs(0, "Remaining: 98").body(), `{"path": "/slow"}`)
-	apptest.Equal(t, "calls and charges", []int{r.upstream.count(), len(r.Entries(r.ID, "charge"))}, []int{1, 1})
+	apptest.Equal(t, "calls and charges", []int{r.upstream.Count(), len(r.Entries(r.ID, "charge"))}, []int{1, 1})
 }

@@ -75,21 +75,21 @@ func TestArgumentsMakeAnOrdinaryRequest(t *testing.T) {
 			"GET /e/search?engine=f&exact=true&limit=1&page%5Bsize%5D=2.5&q=q&sites=c%2Cd&tags=a&tags=b"},
 	} {
 		agent.call(row[0], row[1]).costs(1)
-		apptest.Equal(t, row[1], []string{r.upstream.last().line, r.upstream.last().body}, row[2:])
+		apptest.Equal(t, row[1], []string{r.upstream.Last().Line(), r.upstream.Last().Body}, row[2:])
 	}
-	apptest.Equal(t, "a header", r.upstream.last().header.Get("X-Language"), "pt")
+	apptest.Equal(t, "a header", r.upstream.Last().Header.Get("X-Language"), "pt")
 	agent.call("search", `{"engine": "e", "q": "q", "limit": 7}`).costs(7)
 
 	const upload = `{"idempotency_key": "u", "body": {"title": "A", "scan": {"filename": "a.bin", "base64": "/wA="}}}`
 	agent.call("upload", upload).costs(1)
-	got := r.upstream.last()
-	boundary := strings.TrimPrefix(got.header.Get("Content-Type"), "multipart/form-data; boundary=")
-	apptest.Contains(t, got.body, `name="scan"; filename="a.bin"`, "\r\n\r\n\xff\x00\r\n--"+boundary, "name=\"title\"\r\n\r\nA\r\n--"+boundary+"--")
+	got := r.upstream.Last()
+	boundary := strings.TrimPrefix(got.Header.Get("Content-Type"), "multipart/form-data; boundary=")
+	apptest.Contains(t, got.Body, `name="scan"; filename="a.bin"`, "\r\n\r\n\xff\x00\r\n--"+boundary, "name=\"title\"\r\n\r\nA\r\n--"+boundary+"--")
 	agent.call("upload", upload).costs(0, "stored answer")
 
 	large := strings.Repeat("x", 200<<10)
 	agent.call("csv", `{"body": "`+large+`"}`).costs(1)
-	apptest.Equal(t, "a large body", len(r.upstream.last().body), len(large))
+	apptest.Equal(t, "a large body", len(r.upstream.Last().Body), len(large))
 }
 
 func TestBadArgumentsAreRefusedFreeAndReachNoOtherOperation(t *testing.T) {
@@ -139,6 +139,6 @@ func TestBadArgumentsAreRefusedFreeAndReachNoOtherOperation(t *testing.T) {
 		t.Log(row[0], row[1][:min(80, len(row[1]))])
 		agent.call(row[0], row[1]).fails(row[2], row[3], "Charged: 0 credits. Remaining: 100 credits.")
 	}
-	apptest.Equal(t, "calls forwarded", r.upstream.count(), 0)
+	apptest.Equal(t, "calls forwarded", r.upstream.Count(), 0)
 	apptest.Equal(t, "credits", r.Account(r.ID).Credits, apptest.Credits{Remaining: 100, Limit: 100})
 }

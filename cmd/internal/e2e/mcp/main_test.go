@@ -4,9 +4,7 @@ package mcp_test
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
-	"sync"
 	"testing"
 
 	sdk "github.com/modelcontextprotocol/go-sdk/mcp"
@@ -28,12 +26,12 @@ plans:
 type rig struct {
 	*apptest.Node
 	apptest.Customer
-	upstream *recorder
+	upstream *apptest.Recorder
 }
 
 func start(t *testing.T, options apptest.Options, answer http.HandlerFunc) rig {
 	t.Helper()
-	upstream := &recorder{answer: answer}
+	upstream := &apptest.Recorder{Answer: answer}
 	options.Upstream = upstream
 	node := apptest.Start(t, options)
 	return rig{Node: node, Customer: node.NewCustomer(""), upstream: upstream}
@@ -53,38 +51,6 @@ const listMessage = `{"jsonrpc": "2.0", "id": 7, "method": "tools/list"}`
 
 func callMessage(tool, arguments string) string {
 	return fmt.Sprintf(`{"jsonrpc": "2.0", "id": 7, "method": "tools/call", "params": {"name": %q, "arguments": %s}}`, tool, arguments)
-}
-
-// seen is a request as the upstream got it.
-type seen struct {
-	line, body string
-	header     http.Header
-}
-
-type recorder struct {
-	answer http.HandlerFunc
-	mu     sync.Mutex
-	calls  []seen
-}
-
-func (u *recorder) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	body, _ := io.ReadAll(r.Body)
-	u.mu.Lock()
-	u.calls = append(u.calls, seen{r.Method + " " + r.RequestURI, string(body), r.Header})
-	u.mu.Unlock()
-	u.answer(w, r)
-}
-
-func (u *recorder) count() int {
-	u.mu.Lock()
-	defer u.mu.Unlock()
-	return len(u.calls)
-}
-
-func (u *recorder) last() seen {
-	u.mu.Lock()
-	defer u.mu.Unlock()
-	return u.calls[len(u.calls)-1]
 }
 
 func sayPath(w http.ResponseWriter, r *http.Request) {

@@ -34,8 +34,8 @@ func TestTheReferenceListsAreReadWithoutAKeyUnderTheLimitOfHTTP(t *testing.T) {
 	}
 	apptest.Equal(t, "resources", slugs, strings.Fields(
 		"signs planets houses aspects elements modalities polarities dignities decans nakshatras lots asteroids zodiac-systems glyphs"))
-	if _, err := visitor.read("astrology://reference/../chart"); err == nil || r.upstream.count() != 14 {
-		t.Errorf("a URI that is not listed gave %v, and the upstream has %d calls", err, r.upstream.count())
+	if _, err := visitor.read("astrology://reference/../chart"); err == nil || r.upstream.Count() != 14 {
+		t.Errorf("a URI that is not listed gave %v, and the upstream has %d calls", err, r.upstream.Count())
 	}
 
 	for range 15 {
@@ -58,10 +58,10 @@ func TestAToolCallIsChargedLoggedCachedAndLimitedAsAnHTTPCallIs(t *testing.T) {
 
 	first := agent.call("chart", `{"body": {"id": 12345678901234567890}}`).costs(20, "HTTP 200 OK", "Charged: 20 credits. Remaining: 9,980 credits.")
 	apptest.Equal(t, "body and balance", []any{first.body(), first.Remaining}, []any{`{"path": "/v1/chart"}`, int64(9980)})
-	got := r.upstream.last()
-	apptest.Equal(t, "forwarded", []string{got.line, got.body, got.header.Get("X-Farebox-Account"), got.header.Get("X-Farebox-Plan")},
+	got := r.upstream.Last()
+	apptest.Equal(t, "forwarded", []string{got.Line(), got.Body, got.Header.Get("X-Farebox-Account"), got.Header.Get("X-Farebox-Plan")},
 		[]string{"POST /v1/chart", `{"id":12345678901234567890}`, r.ID, "free"})
-	apptest.Equal(t, "what the upstream must not get", got.header.Get("Authorization")+got.header.Get("Cookie"), "")
+	apptest.Equal(t, "what the upstream must not get", got.Header.Get("Authorization")+got.Header.Get("Cookie"), "")
 
 	charges, row := r.Entries(r.ID, "charge"), r.Log(r.ID, 1)[0]
 	apptest.Equal(t, "charges", len(charges), 1)
@@ -71,7 +71,7 @@ func TestAToolCallIsChargedLoggedCachedAndLimitedAsAnHTTPCallIs(t *testing.T) {
 		Outcome: "charged", Detail: "It came by MCP.", IP: "127.0.0.1", Status: 200, Credits: 20, UserAgent: "MCP agent/1.0"})
 
 	agent.call("chart", `{"body": {"id": 12345678901234567890}}`).costs(0, "from the cache", "Remaining: 9,980")
-	r.Do("POST /v1/chart", got.body, "X-Api-Key", r.Key, "Content-Type", "application/json").Expect(t, http.StatusOK, "X-Cache", "HIT", "X-RateLimit-Remaining", "7")
+	r.Do("POST /v1/chart", got.Body, "X-Api-Key", r.Key, "Content-Type", "application/json").Expect(t, http.StatusOK, "X-Cache", "HIT", "X-RateLimit-Remaining", "7")
 	for range 7 {
 		agent.call("stream", `{}`).costs(10)
 	}
