@@ -75,6 +75,13 @@ func (f httpsFlags) authority(public *url.URL, apiHost peer.Host) (*certs.Author
 	return authority, nil
 }
 
+// sharesPort finds what would otherwise be blamed on another program.
+func sharesPort(address string, listener net.Listener) bool {
+	own := listener.Addr().(*net.TCPAddr)
+	other, err := net.ResolveTCPAddr("tcp", address)
+	return err == nil && other.Port == own.Port && (other.IP == nil || other.IP.IsUnspecified() || own.IP.IsUnspecified() || other.IP.Equal(own.IP))
+}
+
 // settleHTTPS does what had to wait until the node's address was known.
 func settleHTTPS(config *app.NodeConfig, logger *slog.Logger) {
 	address := config.Listener.Addr().(*net.TCPAddr)

@@ -2,8 +2,6 @@ package main
 
 import (
 	"net/http"
-	"os"
-	"regexp"
 	"syscall"
 	"testing"
 	"time"
@@ -11,25 +9,15 @@ import (
 	"farebox/cmd/internal/apptest"
 )
 
-// manualsNginx is the manual's configuration, with the test's addresses for its own.
-func manualsNginx(t *testing.T, front string, nodes []string) string {
-	settings := find(t, "(?s)```nginx\n(.*?)```", string(apptest.Must(os.ReadFile("../../docs/scaling.md"))(t)))
-	settings = regexp.MustCompile(`(?m)^(\s*server) \S+:\d+`).ReplaceAllStringFunc(settings, func(string) (line string) {
-		line, nodes = "server "+nodes[0], nodes[1:]
-		return line
-	})
-	return regexp.MustCompile(`listen [^;]+`).ReplaceAllString(settings, "listen "+front)
-}
-
 func TestNodesRestartOneByOneBehindNginxWithNoFailedCall(t *testing.T) {
 	t.Parallel()
 	shell, api := newShell(t), newUpstream(t)
-	front, addresses, catalog := fixedAddress(t), []string{fixedAddress(t), fixedAddress(t)}, shell.Write("a.yaml", priced(10_000_000, 2))
+	addresses, catalog := []string{fixedAddress(t), fixedAddress(t)}, shell.Write("a.yaml", priced(10_000_000, 2))
 	serve := func(i int) *apptest.Process {
 		return shell.Serve("--listen", addresses[i], "--catalog", catalog, "--upstream", api.url, "--trusted-proxies", "127.0.0.1")
 	}
 	nodes := []*apptest.Process{serve(0), serve(1)}
-	nginx := startNginx(t, front, manualsNginx(t, front, addresses))
+	nginx := manualsNginx(t, addresses...)
 	customer := nginx.NewCustomer("")
 
 	load := apptest.StartLoad(t, 24, 10*time.Millisecond, func(caller int) apptest.Answer {

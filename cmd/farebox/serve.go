@@ -44,6 +44,9 @@ func (s *serveCommand) Run(ctx context.Context) (err error) {
 		defer nodeConfig.MetricsListener.Close()
 	}
 	if s.HTTPListen != "" {
+		if sharesPort(s.HTTPListen, nodeConfig.Listener) {
+			return errors.New("--http-listen and --listen need a port each, such as --listen :443 --http-listen :80")
+		}
 		plain, err := listen("--http-listen", s.HTTPListen, ":80")
 		if err != nil {
 			return err

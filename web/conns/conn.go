@@ -65,8 +65,9 @@ func (c *conn) CloseWrite() error {
 	return c.tcp.CloseWrite()
 }
 
+// endSession says nothing while a write is waiting, since that answer is being cut off.
 func (c *conn) endSession() {
-	if s, isTLS := c.Conn.(*session); isTLS {
+	if s, isTLS := c.Conn.(*session); isTLS && c.writingSince.Load() == 0 {
 		_ = s.CloseWrite() // fails only for a caller who has gone, or is not reading
 	}
 }

@@ -3,6 +3,7 @@ package conns
 import (
 	"bufio"
 	"context"
+	"crypto/tls"
 	"errors"
 	"io"
 	"net"
@@ -19,14 +20,23 @@ type site struct {
 	*Listener
 	t                *testing.T
 	reached, release chan struct{}
+	// trust is nil for plain HTTP.
+	trust *tls.Config
 }
 
-func serve(t *testing.T, most int) site {
+// overBoth runs a test on a site with plain HTTP, and on one with TLS.
+func overBoth(t *testing.T, most int, test func(*testing.T, site)) {
+	t.Parallel()
+	t.Run("plain", func(t *testing.T) { test(t, serve(t, most, nil)) })
+	t.Run("TLS", func(t *testing.T) { test(t, serve(t, most, withTLS)) })
+}
+
+func serve(t *testing.T, most int, configure func(*site)) site {
 	tcp, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := site{New(tcp, most), t, make(chan struct{}, 100), make(chan struct{})}
+	s := site{New(tcp, most), t, make(chan struct{}, 100), make(chan struct{}), nil}
 	server := &http.Server{Handler: http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/upload" {
 			s.reached <- struct{}{}
@@ -38,6 +48,9 @@ func serve(t *testing.T, most int) site {
 		}
 	})}
 	s.Attach(server)
+	if configure != nil {
+		configure(&s)
+	}
 	go func() { _ = server.Serve(s) }()
 	t.Cleanup(func() { _ = server.Close() })
 	return s
@@ -47,13 +60,21 @@ func post(path, headers string) string {
 	return "POST " + path + " HTTP/1.1\r\nHost: a\r\n" + headers + "\r\n"
 }
 
-func (s site) dial(text string) net.Conn {
+func (s site) connect() net.Conn {
 	c, err := net.Dial("tcp", s.Addr().String())
 	if err != nil {
 		s.t.Fatal(err)
 	}
 	s.t.Cleanup(func() { _ = c.Close() })
 	_ = c.SetDeadline(time.Now().Add(patience))
+	return c
+}
+
+func (s site) dial(text string) net.Conn {
+	c := s.connect()
+	if s.trust != nil {
+		c = tls.Client(c, s.trust)
+	}
 	_, _ = io.WriteString(c, text) // the answer shows a failure
 	return c
 }
@@ -77,83 +98,91 @@ func (s site) expectClosed(c net.Conn) {
 }
 
 func TestANewConnectionTakesThePlaceOfAStalledOneAndNeverOfACall(t *testing.T) {
-	s := serve(t, 2)
-	running := s.dial(post("/slow", ""))
-	<-s.reached
-	stalled := s.dial("POST / HT")
-	s.expect(s.dial(post("/", "")), http.StatusOK)
-	s.expectClosed(stalled)
-	close(s.release)
-	s.expect(running, http.StatusOK)
+	overBoth(t, 2, func(t *testing.T, s site) {
+		running := s.dial(post("/slow", ""))
+		<-s.reached
+		stalled := s.dial("POST / HT")
+		s.expect(s.dial(post("/", "")), http.StatusOK)
+		s.expectClosed(stalled)
+		close(s.release)
+		s.expect(running, http.StatusOK)
+	})
 }
 
 func TestAnIdleConnectionGoesBeforeASlowUploadThatHasWaitedLonger(t *testing.T) {
-	s := serve(t, 2)
-	upload := s.dial(post("/upload", "Content-Length: 4\r\n"))
-	<-s.reached
-	idle := s.dial(post("/", ""))
-	s.expect(idle, http.StatusOK)
-	s.expect(s.dial(post("/", "")), http.StatusOK)
-	s.expectClosed(idle)
-	_, _ = io.WriteString(upload, "rest")
-	s.expect(upload, http.StatusOK)
+	overBoth(t, 2, func(t *testing.T, s site) {
+		upload := s.dial(post("/upload", "Content-Length: 4\r\n"))
+		<-s.reached
+		idle := s.dial(post("/", ""))
+		s.expect(idle, http.StatusOK)
+		s.expect(s.dial(post("/", "")), http.StatusOK)
+		s.expectClosed(idle)
+		_, _ = io.WriteString(upload, "rest")
+		s.expect(upload, http.StatusOK)
+	})
 }
 
 func TestBusyConnectionsMakeWayForANewOne(t *testing.T) {
-	s := serve(t, 1)
-	busy := s.dial(post("/", ""))
-	s.expect(busy, http.StatusOK)
-	waiting := s.dial(post("/", ""))
-	for closes := false; !closes; closes = s.expect(busy, http.StatusOK) {
-		_, _ = io.WriteString(busy, post("/", ""))
-	}
-	s.expect(waiting, http.StatusOK)
+	overBoth(t, 1, func(t *testing.T, s site) {
+		busy := s.dial(post("/", ""))
+		s.expect(busy, http.StatusOK)
+		waiting := make(chan net.Conn)
+		go func() { waiting <- s.dial(post("/", "")) }() // a handshake waits for its place
+		for closes := false; !closes; closes = s.expect(busy, http.StatusOK) {
+			_, _ = io.WriteString(busy, post("/", ""))
+		}
+		s.expect(<-waiting, http.StatusOK)
+	})
 }
 
 func TestLargeHeadsShareTheirMemoryAndGiveItBack(t *testing.T) {
-	s, large := serve(t, 100), strings.Repeat("a:\r\n", maxWeight/lineBytes)
-	var running []net.Conn
-	for range sharedBytes / maxWeight {
-		running = append(running, s.dial(post("/slow", large)))
-		<-s.reached
-	}
-	s.expect(s.dial(post("/", large[:4*100])), http.StatusServiceUnavailable)
-	s.expect(s.dial(post("/", "Cookie: "+strings.Repeat("x", 7000)+"\r\n")), http.StatusOK)
-	close(s.release)
-	for _, c := range running {
-		s.expect(c, http.StatusOK)
-		_, _ = io.WriteString(c, post("/", large))
-		s.expect(c, http.StatusOK)
-	}
+	overBoth(t, 100, func(t *testing.T, s site) {
+		large := strings.Repeat("a:\r\n", maxWeight/lineBytes)
+		var running []net.Conn
+		for range sharedBytes / maxWeight {
+			running = append(running, s.dial(post("/slow", large)))
+			<-s.reached
+		}
+		s.expect(s.dial(post("/", large[:4*100])), http.StatusServiceUnavailable)
+		s.expect(s.dial(post("/", "Cookie: "+strings.Repeat("x", 7000)+"\r\n")), http.StatusOK)
+		close(s.release)
+		for _, c := range running {
+			s.expect(c, http.StatusOK)
+			_, _ = io.WriteString(c, post("/", large))
+			s.expect(c, http.StatusOK)
+		}
+	})
 }
 
 func TestADrainAnswersOnAKeptAliveConnectionAndSaysThatItCloses(t *testing.T) {
-	s := serve(t, 100)
-	kept := s.dial(post("/", ""))
-	if s.expect(kept, http.StatusOK) {
-		t.Fatal("the connection was not kept alive")
-	}
-	drained := make(chan struct{})
-	go func() {
-		defer close(drained)
-		s.Drain(t.Context(), 0, patience)
-	}()
-	<-s.closed
-	_, _ = io.WriteString(kept, post("/", ""))
-	if !s.expect(kept, http.StatusOK) {
-		t.Error("the last answer does not say that its connection closes")
-	}
-	<-drained
+	overBoth(t, 100, func(t *testing.T, s site) {
+		kept := s.dial(post("/", ""))
+		if s.expect(kept, http.StatusOK) {
+			t.Fatal("the connection was not kept alive")
+		}
+		drained := make(chan struct{})
+		go func() {
+			defer close(drained)
+			s.Drain(t.Context(), 0, patience)
+		}()
+		<-s.closed
+		_, _ = io.WriteString(kept, post("/", ""))
+		if !s.expect(kept, http.StatusOK) {
+			t.Error("the last answer does not say that its connection closes")
+		}
+		<-drained
+	})
 }
 
 func TestADrainClosesAnIdleConnectionButNotOneWhoseRequestHasBegun(t *testing.T) {
-	s := serve(t, 100)
-	begun, idle := s.dial("POST / HTTP/1.1\r\n"), s.dial(post("/", ""))
-	s.expect(idle, http.StatusOK)
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	go s.Drain(ctx, 0, time.Second)
-	s.expectClosed(idle)
-	_, _ = io.WriteString(begun, "Host: a\r\n\r\n")
-	s.expect(begun, http.StatusOK)
+	overBoth(t, 100, func(t *testing.T, s site) {
+		begun, idle := s.dial("POST / HTTP/1.1\r\n"), s.dial(post("/", ""))
+		s.expect(idle, http.StatusOK)
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		go s.Drain(ctx, 0, time.Second)
+		s.expectClosed(idle)
+		_, _ = io.WriteString(begun, "Host: a\r\n\r\n")
+		s.expect(begun, http.StatusOK)
+	})
 }

@@ -17,6 +17,8 @@ type Client struct {
 	URL  string
 	HTTP *http.Client
 	t    testing.TB
+	// dial is nil for plain HTTP.
+	dial func() (net.Conn, error)
 }
 
 // NewClient returns a client of the node at url.
@@ -110,7 +112,10 @@ func (c Client) Open(key, route string, headers ...string) Stream {
 // Dial sends bytes as they are, and leaves the connection open until the test ends.
 func (c Client) Dial(text string) net.Conn {
 	c.t.Helper()
-	conn := Must(net.Dial("tcp", strings.TrimPrefix(c.URL, "http://")))(c.t)
+	if c.dial == nil {
+		c.dial = func() (net.Conn, error) { return net.Dial("tcp", strings.TrimPrefix(c.URL, "http://")) }
+	}
+	conn := Must(c.dial())(c.t)
 	c.t.Cleanup(func() { _ = conn.Close() })
 	Check(c.t, conn.SetDeadline(time.Now().Add(Patience)))
 	Must(io.WriteString(conn, text))(c.t)

@@ -64,7 +64,7 @@ func (p Pair) Replace(t testing.TB, with Pair) {
 // Transport trusts those roots alone, and connects to the address whatever host a request names.
 func Transport(t testing.TB, roots *x509.CertPool, address string) *http.Transport {
 	transport := &http.Transport{
-		TLSClientConfig: &tls.Config{RootCAs: roots}, ForceAttemptHTTP2: true, DisableCompression: true,
+		TLSClientConfig: &tls.Config{RootCAs: roots}, ForceAttemptHTTP2: true, DisableCompression: true, MaxIdleConnsPerHost: 256,
 		DialContext: func(ctx context.Context, network, _ string) (net.Conn, error) {
 			return new(net.Dialer).DialContext(ctx, network, address)
 		},

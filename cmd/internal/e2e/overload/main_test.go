@@ -63,6 +63,11 @@ func start(t *testing.T, answers map[string]canned) *rig {
 
 func startCapped(t *testing.T, megabytes int, answers map[string]canned) *rig {
 	t.Helper()
+	return startBy(t, megabytes, answers, apptest.Shell.Serve)
+}
+
+func startBy(t *testing.T, megabytes int, answers map[string]canned, serve func(apptest.Shell, ...string) *apptest.Process) *rig {
+	t.Helper()
 	released := make(chan struct{})
 	r := &rig{t: t, databaseURL: pgtest.URL(t), release: sync.OnceFunc(func() { close(released) })}
 	upstream := apptest.ServeUpstream(t, http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
@@ -89,7 +94,7 @@ func startCapped(t *testing.T, megabytes int, answers map[string]canned) *rig {
 		}
 	}))
 	shell := farebox.OnDatabase(t, r.databaseURL)
-	r.Process = shell.Serve("--catalog", shell.Write("farebox.yaml", catalog), "--upstream", upstream)
+	r.Process = serve(shell, "--catalog", shell.Write("farebox.yaml", catalog), "--upstream", upstream)
 	r.CapMemory(megabytes)
 	r.bystander = r.NewCustomer("")
 	t.Cleanup(func() {
