@@ -10,9 +10,13 @@ import (
 	"time"
 )
 
-// maxUnopened is how much a caller may send for a handshake, or before the next byte of a request comes out of it.
-// That is two records. crypto/tls alone would buffer 256 KiB for each connection.
-const maxUnopened = 32 << 10
+// These bound what crypto/tls buffers, which could otherwise be 256 KiB for each connection.
+const (
+	// maxHandshake is how much a caller may send for a handshake. A browser's has about 2 KiB.
+	maxHandshake = 8 << 10
+	// maxUnopened is how much they may send before the next byte of a request comes out of it. The largest record fits.
+	maxUnopened = 19 << 10
+)
 
 const notTLS = "HTTP/1.1 400 Bad Request\r\nConnection: close\r\nContent-Type: text/plain\r\n\r\nThis port speaks HTTPS. Use https:// in the URL.\n"
 
@@ -29,7 +33,7 @@ type tlsConn struct {
 }
 
 func secure(c *conn) tlsConn {
-	s := &session{wire: wire{Conn: c.tcp}}
+	s := &session{wire: wire{Conn: c.tcp, room: maxHandshake}}
 	s.Conn = tls.Server(&s.wire, c.listener.tls)
 	c.Conn = s
 	return tlsConn{c, s}
@@ -69,7 +73,7 @@ type session struct {
 }
 
 func (s *session) Read(p []byte) (int, error) {
-	s.wire.unopened = 0
+	s.wire.room = maxUnopened
 	return s.Conn.Read(p)
 }
 
@@ -83,20 +87,21 @@ func (s *session) CloseWrite() error {
 // wire is the socket as TLS sees it.
 type wire struct {
 	net.Conn
-	unopened int
+	// room is how much more may be read.
+	room int
 	// shaking is set during the handshake, whose waits the conn does not see.
 	shaking *conn
 }
 
 func (w *wire) Read(p []byte) (int, error) {
-	if w.unopened > maxUnopened {
+	if w.room == 0 {
 		return 0, errUnopened
 	}
 	if c := w.shaking; c != nil {
 		c.readingSince.Store(int64(c.listener.now()))
 		defer c.readingSince.Store(0)
 	}
-	n, err := w.Conn.Read(p)
-	w.unopened += n
+	n, err := w.Conn.Read(p[:min(len(p), w.room)])
+	w.room -= n
 	return n, err
 }

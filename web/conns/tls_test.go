@@ -52,7 +52,7 @@ func TestAHandshakeHasAsLongAsAHead(t *testing.T) {
 func TestAnOversizedHandshakeIsCutOff(t *testing.T) {
 	t.Parallel()
 	c := serve(t, 1, withTLS).connect()
-	_, _ = io.WriteString(c, helloBegun+strings.Repeat(helloMore, 3))
+	_, _ = io.WriteString(c, helloBegun+helloMore)
 	if _, err := io.Copy(io.Discard, c); errors.Is(err, os.ErrDeadlineExceeded) {
 		t.Fatal("the node waits for the rest")
 	}

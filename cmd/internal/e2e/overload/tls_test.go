@@ -23,12 +23,14 @@ func TestStalledHandshakesBesideRunningCallsTakeBoundedMemoryAndKeepNobodyOut(t 
 	customer := r.NewCustomer("")
 	running := r.hold("GET /held", customer.Key, gateway.DefaultMaxCalls*3/4)
 
-	// A ClientHello that stops just short of what the node will buffer.
-	record := "\x16\x03\x01\x3c\x00" + strings.Repeat("x", 15<<10)
-	for range 2500 {
-		_, _ = io.WriteString(beneathTLS.Dial(""), "\x16\x03\x01\x00\x04\x01\x00\xf0\x00"+record+record) // the node may hang up first
+	// Each is a ClientHello that stops midway: one just short of what the node will buffer, and one far past it.
+	const begun, record = "\x16\x03\x01\x00\x04\x01\x00\xf0\x00", "\x16\x03\x01\x3c\x00"
+	for _, hello := range []string{record + strings.Repeat("x", 7<<10), strings.Repeat(record+strings.Repeat("x", 15<<10), 3)} {
+		for range 1500 {
+			_, _ = io.WriteString(beneathTLS.Dial(begun), hello) // the node may hang up first
+		}
+		r.expectService()
 	}
-	r.expectService()
 
 	r.release()
 	for _, conn := range running {
