@@ -20,6 +20,7 @@ require (
 	github.com/jackc/pgx/v5 v5.13.0
 	github.com/klauspost/compress v1.20.5
 	github.com/labstack/echo/v4 v4.16.6
+	github.com/letsencrypt/pebble/v2 v2.10.3
 	github.com/maypok86/otter/v2 v2.4.0
 	github.com/miekg/dns v1.1.62
 	github.com/modelcontextprotocol/go-sdk v1.8.0
@@ -47,10 +48,7 @@ require (
 	pgregory.net/rapid v1.3.0
 )
 
-require (
-	github.com/letsencrypt/challtestsrv v1.4.2 // indirect
-	github.com/letsencrypt/pebble/v2 v2.10.3
-)
+require github.com/letsencrypt/challtestsrv v1.4.2 // indirect
 
 require (
 	github.com/a-h/parse v0.0.42 // indirect
