@@ -8,10 +8,20 @@ RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >
 # the detector. `make test-race` runs it on them too.
 SLOW := farebox/cmd/internal/e2e/pages farebox/cmd/internal/e2e/payments
 
-.PHONY: build demo test test-race test-core test-slow test-topologies fuzz faults lint generate bench bench-calls bench-pages bench-console bench-tools
+PACKAGING := cmd/farebox/packaging
+
+.PHONY: build dist deb demo test test-race test-core test-slow test-topologies fuzz faults lint generate bench bench-calls bench-pages bench-console bench-tools
 
 build:
-	CGO_ENABLED=0 go build -o bin/farebox ./cmd/farebox
+	$(PACKAGING)/compile bin/farebox
+
+# For example: make dist VERSION=1.0.0 PLATFORMS=linux/arm64
+dist:
+	$(PACKAGING)/build-archives $(PLATFORMS)
+
+# For example: make deb VERSION=1.0.0 GOARCH=arm64
+deb:
+	$(PACKAGING)/build-deb
 
 # For example: make demo PRESET=tiered-plans
 demo:
@@ -53,6 +63,7 @@ lint: $(GOLANGCI)
 
 generate:
 	go tool templ generate
+	go run ./cmd/internal/listlicenses ./cmd/farebox cmd/farebox/THIRD_PARTY_LICENSES.txt
 
 # For example: make faults FAULTS_FLAGS='--seed 7 --faults 250 --nodes 2 --runs 4'
 faults:
@@ -75,7 +86,7 @@ bench-console: bench-tools
 	bin/fareboxbench console --farebox bin/farebox $(BENCH_FLAGS)
 
 bench-tools: build
-	CGO_ENABLED=0 go build -o bin/fareboxbench ./cmd/fareboxbench
+	CGO_ENABLED=0 go build -trimpath -o bin/fareboxbench ./cmd/fareboxbench
 
 bin/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint:
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)

@@ -26,6 +26,10 @@ type commands struct {
 	Audit   auditCommand   `cmd:"" help:"Rebuild the books from the ledger, and exit with 1 if they are off."`
 	Admin   adminCommand   `cmd:"" help:"Manage admins."`
 	Stripe  stripeCommand  `cmd:"" help:"Set up, check and reconcile payments."`
+
+	Health   healthCommand   `cmd:"" help:"Ask the node on this machine whether it is ready, and exit with 1 if not."`
+	Version  versionCommand  `cmd:"" help:"Name this build."`
+	Licenses licensesCommand `cmd:"" help:"Print the licences of what is linked into this binary."`
 }
 
 // errReported ends a command that has already said what is wrong.
@@ -36,6 +40,9 @@ func main() {
 	args := os.Args[1:]
 	if len(args) == 0 {
 		args = []string{"--help"}
+	}
+	if args[0] == "--version" { // a real flag would also be read from FAREBOX_VERSION, which deployments often set
+		args[0] = "version"
 	}
 	command, err := newParser().Parse(args)
 	if err != nil {

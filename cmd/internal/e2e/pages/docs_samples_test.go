@@ -25,10 +25,10 @@ func runSample(t *testing.T, language, code, key string) string {
 		"curl": {"sh", "call.sh"}, "javascript": {"node", "call.mjs"}, "python": {"python3", "call.py"}, "go": {"go", "run", "call.go"},
 	}[language]
 	if _, err := exec.LookPath(command[0]); language == "javascript" && err != nil {
-		t.Skip("Node.js is not installed")
+		t.Fatal("Node.js is not installed: run .ci/services")
 	}
 	if language == "python" && exec.CommandContext(t.Context(), "python3", "-c", "import requests").Run() != nil {
-		t.Skip("Python with requests is not installed")
+		t.Fatal("Python with requests is not installed: run .ci/services")
 	}
 	run := exec.CommandContext(t.Context(), command[0], command[1:]...)
 	run.Dir, run.Env = t.TempDir(), append(os.Environ(), "API_KEY="+key, "no_proxy=127.0.0.1", "PYTHONUTF8=1")

@@ -56,7 +56,7 @@ func TestTheDocsShellSampleGivesADeliverysSignature(t *testing.T) {
 	r.publish()
 	got := to.take(t)
 	if _, err := exec.LookPath("openssl"); err != nil {
-		t.Skip("OpenSSL is not installed")
+		t.Fatal("OpenSSL is not installed: run .ci/services")
 	}
 	run := exec.CommandContext(t.Context(), "sh", "-c", sample)
 	run.Env = append(os.Environ(), "WEBHOOK_SECRET="+hook.Secret, "ID="+got.header.Get("Webhook-Id"), "TIMESTAMP="+got.header.Get("Webhook-Timestamp"), "BODY="+string(got.body))
