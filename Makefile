@@ -13,7 +13,7 @@ PACKAGING := cmd/farebox/packaging
 .PHONY: build dist deb demo test test-race test-core test-slow test-topologies fuzz faults lint generate bench bench-calls bench-pages bench-console bench-tools
 
 build:
-	$(PACKAGING)/compile bin/farebox
+	CGO_ENABLED=0 go build -o bin/farebox ./cmd/farebox
 
 # For example: make dist VERSION=1.0.0 PLATFORMS=linux/arm64
 dist:
@@ -86,7 +86,7 @@ bench-console: bench-tools
 	bin/fareboxbench console --farebox bin/farebox $(BENCH_FLAGS)
 
 bench-tools: build
-	CGO_ENABLED=0 go build -trimpath -o bin/fareboxbench ./cmd/fareboxbench
+	CGO_ENABLED=0 go build -o bin/fareboxbench ./cmd/fareboxbench
 
 bin/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint:
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)

@@ -46,7 +46,7 @@ require (
 	pgregory.net/rapid v1.3.0
 )
 
-require github.com/google/licensecheck v0.3.1 // indirect
+require github.com/google/licensecheck v0.3.1
 
 require (
 	github.com/a-h/parse v0.0.42 // indirect

@@ -51,6 +51,12 @@ func NewBinary(tags ...string) *Binary {
 	return b
 }
 
+// Path is the built file.
+func (b *Binary) Path(t testing.TB) string {
+	t.Helper()
+	return Must(b.build())(t)
+}
+
 // Shell runs the command with one environment, in a folder of its own. It inherits no FAREBOX_* variable.
 type Shell struct {
 	Dir string
@@ -77,7 +83,7 @@ func (b *Binary) OnDataDir(t testing.TB, dir string) Shell {
 func (b *Binary) shell(t testing.TB) Shell {
 	t.Helper()
 	env := slices.DeleteFunc(os.Environ(), func(variable string) bool { return strings.HasPrefix(variable, "FAREBOX_") })
-	return Shell{t: t, path: Must(b.build())(t), Dir: t.TempDir(), env: env}.With("FAREBOX_LISTEN=127.0.0.1:0", "FAREBOX_ADMIN_TOKEN="+AdminToken)
+	return Shell{t: t, path: b.Path(t), Dir: t.TempDir(), env: env}.With("FAREBOX_LISTEN=127.0.0.1:0", "FAREBOX_ADMIN_TOKEN="+AdminToken)
 }
 
 // With sets variables, each given as NAME=VALUE.

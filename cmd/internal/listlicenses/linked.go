@@ -74,6 +74,10 @@ func linkedInto(command string) ([]*component, error) {
 			modules[module.Path].folders = append(modules[module.Path].folders, p.Dir)
 		}
 	}
+	// Homebrew and Debian move Go's licence out of GOROOT. The Go project's modules carry the same files.
+	if _, err := os.Stat(filepath.Join(toolchain.root, "LICENSE")); err != nil && modules["golang.org/x/sys"] != nil {
+		toolchain.root = modules["golang.org/x/sys"].root
+	}
 	components := []*component{toolchain}
 	for _, path := range slices.Sorted(maps.Keys(modules)) {
 		components = append(components, modules[path])

@@ -10,7 +10,8 @@ import (
 const preface = `Third-party software in Farebox
 
 These are linked into the farebox binary on Linux or macOS. Each is under its own licence, given in full below.
-None of them is a licence for Farebox's own code. "make generate" writes this file.
+None of them is a licence for Farebox's own code. The embedded styles, scripts and icons are Farebox's own,
+and no font is embedded. "make generate" writes this file.
 
 `
 
