@@ -75,7 +75,7 @@ func TestFareboxctlReadsTheSettingsAsSystemdDoes(t *testing.T) {
 	c := clone{t, t.TempDir()}
 	// Its first half, up to where it would run farebox.
 	read := `sed -e "s|^settings=.*|settings=$PWD/settings|" -e '/^load_settings$/a exec env' "$SOURCE"/cmd/farebox/packaging/debian/fareboxctl >ctl
-		FAREBOX_DATA_DIR=/elsewhere bash ctl`
+		FAREBOX_DATA_DIR=/elsewhere bash ctl | grep ^FAREBOX_`
 	write := func(settings string) {
 		apptest.Check(t, os.WriteFile(filepath.Join(c.dir, "settings"), []byte(settings), 0o600))
 	}
