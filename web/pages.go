@@ -7,6 +7,7 @@ import (
 	"farebox/billing/overview"
 	"farebox/billing/payments"
 	"farebox/static"
+	"farebox/views/ui"
 	"farebox/web/admin"
 	"farebox/web/auth"
 	"farebox/web/page"
@@ -20,6 +21,7 @@ func mountPages(e *echo.Echo, config Config) {
 	site := &page.Site{
 		Catalogs: config.Catalogs, Files: static.Load(), PublicURL: config.PublicURL,
 		SecretKey: config.SecretKey, Clock: config.DB.Now, Logger: config.Logger, CanMail: config.CanMail,
+		Announcement: ui.Banner{Text: config.Notice.Text, Link: ui.Link{Label: config.Notice.LinkText, URL: config.Notice.LinkURL}},
 	}
 	if config.Payments != nil {
 		site.TakesPayments, site.IsTestMode = true, config.Payments.IsTestMode

@@ -34,6 +34,8 @@ type Frame struct {
 	Banners         []Banner
 	// IsTestMode says that payments move no real money.
 	TakesPayments, IsTestMode bool
+	// Announcement is the same on every page, and takes the place of the line about test mode.
+	Announcement Banner
 }
 
 // Banner is on every page of an account until its cause is put right.

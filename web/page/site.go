@@ -41,6 +41,8 @@ type Site struct {
 	CanMail   bool
 	// IsTestMode says that payments are taken with a test key.
 	TakesPayments, IsTestMode bool
+	// Announcement, if it has a text, stands at the top of every page.
+	Announcement ui.Banner
 
 	brand atomic.Pointer[brandFiles]
 }
@@ -52,7 +54,7 @@ func (s *Site) Frame(c echo.Context) ui.Frame {
 	frame := ui.Frame{
 		Product: version.Title(), Unit: ui.Unit(brand.CreditWord), SupportURL: brand.SupportURL, TermsURL: brand.TermsURL,
 		CanSignUp: !version.SignUp.IsByInvitation(), Path: c.Request().URL.Path, CSRFToken: s.csrfToken(visit), Notice: visit.flash.Notice,
-		Warning: visit.flash.Warning, Banners: visit.banners, TakesPayments: s.TakesPayments, IsTestMode: s.IsTestMode,
+		Warning: visit.flash.Warning, Banners: visit.banners, TakesPayments: s.TakesPayments, IsTestMode: s.IsTestMode, Announcement: s.Announcement,
 		Assets: ui.Assets{
 			Style: s.Files.Style.Path(), Script: s.Files.Script.Path(), Icon: s.Files.Icon.Path(), Accent: files.accent.Path(), Logo: files.logo.Path(),
 		},

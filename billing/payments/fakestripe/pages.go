@@ -12,6 +12,7 @@ import (
 var pageSource string
 
 type page struct {
+	Announcement           string
 	Title, Notice, Problem string
 	Rows                   []pageRow
 	Buttons                []control
@@ -41,16 +42,18 @@ func hosted[T object](s *Server, layout *template.Template, rows *table[T], buil
 			shown = build(row, pressed)
 			return nil
 		})
-		switch {
-		case err != nil:
-			http.NotFound(w, r)
-		case shown.redirect != "":
+		if shown.redirect != "" {
 			http.Redirect(w, r, shown.redirect, http.StatusSeeOther)
-		default:
-			w.Header().Set("Content-Type", "text/html; charset=utf-8")
-			w.Header().Set("Cache-Control", "no-store")
-			_ = layout.Execute(w, shown)
+			return
 		}
+		w.Header().Set("Content-Type", "text/html; charset=utf-8")
+		w.Header().Set("Cache-Control", "no-store")
+		if err != nil {
+			shown = page{Title: "Page not found", Notice: "There is nothing at this address."}
+			w.WriteHeader(http.StatusNotFound)
+		}
+		shown.Announcement = s.config.Announcement
+		_ = layout.Execute(w, shown)
 	}
 }
 

@@ -27,6 +27,8 @@ type Config struct {
 	RequiresManagedPaymentsOff, RejectsManagedPayments bool
 	// TaxPending makes an account that has not finished setting up Stripe Tax.
 	TaxPending bool
+	// Announcement, if any, begins the line at the top of every hosted page.
+	Announcement string
 }
 
 // Server is the fake. It is safe for concurrent use.
