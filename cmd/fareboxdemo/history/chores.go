@@ -49,7 +49,7 @@ func (s *Story) catchUpWithStripe(ctx context.Context) error {
 	return nil
 }
 
-// deliver holds the history up until every event has had its first attempt at each endpoint.
+// deliver holds the history up until no endpoint that is on has a delivery due.
 func (s *Story) deliver(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
@@ -58,7 +58,8 @@ func (s *Story) deliver(ctx context.Context) error {
 	}
 	for ; ; time.Sleep(20 * time.Millisecond) {
 		var isWaiting bool
-		err := s.stage.DB.Pool.QueryRow(ctx, "SELECT EXISTS (SELECT FROM outbox) OR EXISTS (SELECT FROM deliveries WHERE due_at <= $1)", s.stage.Clock.Now()).Scan(&isWaiting)
+		err := s.stage.DB.Pool.QueryRow(ctx, `SELECT EXISTS (SELECT FROM outbox)
+			OR EXISTS (SELECT FROM webhooks WHERE wake_at <= $1 AND disabled_at IS NULL)`, s.stage.Clock.Now()).Scan(&isWaiting)
 		if err != nil || !isWaiting {
 			return err
 		}
