@@ -15,7 +15,7 @@ const stripeEventInterval = 250 * time.Millisecond
 
 func (d *demo) serveStripe() error {
 	key := "sk_test_" + rand.Text()
-	d.stripe = fakestripe.New(fakestripe.Config{SecretKey: key, Clock: d.clock.Now, Announcement: notice})
+	d.stripe = fakestripe.New(fakestripe.Config{SecretKey: key, Clock: d.clock.Now, SettlesAfter: 30 * time.Second, Announcement: notice})
 	address, err := d.serve(d.stripe)
 	if err != nil {
 		return err

@@ -18,22 +18,24 @@ func (s *Server) PayLater(sessionID string) error {
 
 // Settle ends the payment that PayLater began.
 func (s *Server) Settle(sessionID string, succeeds bool) error {
-	return change(s, &s.sessions, sessionID, func(cs *session) error {
-		intent := s.intents.byID[cs.PaymentIntent]
-		if intent == nil || intent.Status != "processing" {
-			return fmt.Errorf("%s has no payment to settle", cs.ID)
-		}
-		pending := s.charges.byID[intent.LatestCharge]
-		if !succeeds {
-			s.failCharge(pending, invalid("", "The bank account has insufficient funds.").withCode("insufficient_funds"))
-			s.emit("checkout.session.async_payment_failed", cs)
-			return nil
-		}
-		s.capture(pending)
-		cs.PaymentStatus = "paid"
-		s.emit("checkout.session.async_payment_succeeded", cs)
+	return change(s, &s.sessions, sessionID, func(cs *session) error { return s.settle(cs, succeeds) })
+}
+
+func (s *Server) settle(cs *session, succeeds bool) error {
+	intent := s.intents.byID[cs.PaymentIntent]
+	if intent == nil || intent.Status != "processing" {
+		return fmt.Errorf("%s has no payment to settle", cs.ID)
+	}
+	pending := s.charges.byID[intent.LatestCharge]
+	if !succeeds {
+		s.failCharge(pending, invalid("", "The bank account has insufficient funds.").withCode("insufficient_funds"))
+		s.emit("checkout.session.async_payment_failed", cs)
 		return nil
-	})
+	}
+	s.capture(pending)
+	cs.PaymentStatus = "paid"
+	s.emit("checkout.session.async_payment_succeeded", cs)
+	return nil
 }
 
 func (cs *session) checkOpen() error {
@@ -78,6 +80,9 @@ func (s *Server) payLater(cs *session) error {
 	s.emit("charge.pending", s.newCharge(intent, method))
 	s.emit("payment_intent.processing", intent)
 	s.complete(cs, method)
+	if wait := s.config.SettlesAfter; wait > 0 {
+		s.at(s.now+int64(wait.Seconds()), func() { _ = s.settle(cs, true) }) // fails only if Settle came first
+	}
 	return nil
 }
 

@@ -50,6 +50,14 @@ func TestCheckoutPage(t *testing.T) {
 	w.equal("a session for cards offers a delay", strings.Contains(w.visit(must(w.api.CheckoutSessions.New(params)).URL, ""), `id="delay"`), false)
 }
 
+func TestABankDebitCanSettleByItself(t *testing.T) {
+	w := newWorld(t, fakestripe.Config{SettlesAfter: time.Minute})
+	w.visit(must(w.api.CheckoutSessions.New(order(w.customer(), 1250))).URL, "delay", "https://shop.test/done")
+	w.equal("payments at once", len(w.Payments()), 0)
+	w.wait(time.Minute)
+	w.equal("payments a minute later", len(w.Payments()), 1)
+}
+
 func TestPortalAndInvoicePages(t *testing.T) {
 	w := newWorld(t, fakestripe.Config{})
 	sub := must(w.api.Subscriptions.New(w.fromMay(fakestripe.DeclinedCard)))

@@ -27,6 +27,8 @@ type Config struct {
 	RequiresManagedPaymentsOff, RejectsManagedPayments bool
 	// TaxPending makes an account that has not finished setting up Stripe Tax.
 	TaxPending bool
+	// SettlesAfter, if set, is when a bank debit succeeds with no call of Settle.
+	SettlesAfter time.Duration
 	// Announcement, if any, begins the line at the top of every hosted page.
 	Announcement string
 }

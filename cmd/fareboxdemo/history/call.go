@@ -20,6 +20,9 @@ const FailHeader = "X-Demo-Status"
 
 // call makes one call through the gateway. A refusal is part of the story, and no error.
 func (c *customer) call(ctx context.Context, node *url.URL) error {
+	if c.isRefused.Load() && rand.N(10) > 0 {
+		return nil
+	}
 	operation := pickEarly(slices.DeleteFunc(slices.Clone(c.api.Operations), func(o *catalog.Operation) bool { return o.Plans != nil || o.Public })...)
 	example := describe.Example(operation)
 	request, err := http.NewRequestWithContext(ctx, example.Method, node.String()+example.Target, strings.NewReader(example.Body))
@@ -39,6 +42,7 @@ func (c *customer) call(ctx context.Context, node *url.URL) error {
 		return err
 	}
 	defer response.Body.Close()
+	c.isRefused.Store(response.StatusCode == http.StatusPaymentRequired || response.StatusCode == http.StatusForbidden)
 	_, err = io.Copy(io.Discard, response.Body)
 	return err
 }

@@ -3,6 +3,7 @@ package history
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 
 	"farebox/billing/accounts"
 	"farebox/cmd/internal/app"
@@ -37,6 +38,8 @@ type customer struct {
 	keys  []accounts.CreatedKey
 	// pays says that it keeps its balance up where no plan does, and isAutomatic that Farebox does so for it.
 	pays, isAutomatic bool
+	// isRefused says that its last call lacked credits or a plan, so that it tries less often.
+	isRefused atomic.Bool
 }
 
 func (s *Story) cast(name, email string, callsPerDay float64) *customer {
@@ -134,6 +137,12 @@ func (c *customer) hire(name, email string, role models.Role) act {
 func (c *customer) invite(email string) act {
 	return func(ctx context.Context) error {
 		return c.stage.Accounts.Invite(ctx, c.owner, c.id, email, models.Developer)
+	}
+}
+
+func (c *customer) readAlerts() act {
+	return func(ctx context.Context) error {
+		return c.stage.Accounts.MarkAlertsRead(ctx, c.owner, c.id, models.NewID(c.stage.Clock.Now()))
 	}
 }
 

@@ -18,9 +18,9 @@ func (s *Story) plot() (moments []moment) {
 		}
 	}
 	own := s.cast("Demo Operator", adminEmail, 4)
-	rockets := s.cast("Example Rockets", customerEmail, 95)
-	widgets := s.cast("Sample Widgets", "widgets@example.com", 45)
-	bakery := s.cast("Placeholder Bakery", "bakery@example.com", 28)
+	rockets := s.cast("Example Rockets", customerEmail, 120)
+	widgets := s.cast("Sample Widgets", "widgets@example.com", 65)
+	bakery := s.cast("Placeholder Bakery", "bakery@example.com", 70)
 	ferries := s.cast("Fictional Ferries", "ferries@example.com", 18)
 	maps := s.cast("Imaginary Maps", "maps@example.com", 12)
 	games := s.cast("Pretend Games", "games@example.com", 14)
@@ -39,17 +39,20 @@ func (s *Story) plot() (moments []moment) {
 	on(52.9, rockets.addKey("Staging"), rockets.revokeKey("Prototype"))
 	on(44.2, games.cancel())
 	on(41.0, widgets.topUp(25), widgets.getMoneyBack())
-	on(37.1, rockets.topUp(20), ferries.loseCard())
+	on(37.1, rockets.topUp(10), ferries.loseCard())
+	on(28.0, rockets.addExpiringKey("Contractor", 32*day))
 	on(26.8, scrapers.join(), scrapers.addKey("Crawler"))
 	on(21.2, rockets.rotateKey("Production"), rockets.redeem(promoCode))
+	on(18.9, maps.topUp(25))
 	on(15.1, rockets.grant(500, "An apology for the outage"))
 	on(12.0, scrapers.suspend())
+	on(10.8, games.subscribe(middling))
 	on(9.2, newcomer.join(), newcomer.addKey("First key"))
 	on(5.1, s.watchEvents(), rockets.addEndpoint("hooks", "Production"), rockets.addEndpoint("down", "Staging"))
-	on(5.0, rockets.addExpiringKey("Contractor", 9*day), s.deliver)
+	on(5.0, rockets.publishEvent(), s.deliver)
 	on(2.9, rockets.topUp(10), rockets.publishEvent(), s.deliver)
-	on(1.2, rockets.refundACall(), rockets.invite("intern@example.com"), s.deliver)
-	on(0.02, rockets.addVisitorsKey(), rockets.publishEvent(), s.deliver)
+	on(1.2, rockets.invite("intern@example.com"), s.deliver)
+	on(0.01, rockets.refundACall(), rockets.addVisitorsKey(), rockets.publishEvent(), s.deliver, rockets.readAlerts())
 	return moments
 }
 
