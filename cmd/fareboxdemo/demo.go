@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"crypto/rand"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -33,6 +34,8 @@ const (
 
 type options struct {
 	flags
+	// databaseURL is empty for a PostgreSQL of the demo's own. A test may give an empty database, which is quicker.
+	databaseURL string
 	// today is where the history ends, and the clock goes on from.
 	today    time.Time
 	pace     history.Pace
@@ -75,7 +78,7 @@ func start(ctx context.Context, o options) (_ *demo, err error) {
 		return nil, err
 	}
 	d.config = app.NodeConfig{
-		PublicURL: urlOf(front), AdminToken: rand.Text() + rand.Text(), LogRetention: app.DefaultLogRetention,
+		PublicURL: urlOf(front), AdminToken: newSecret(), SecretKey: newSecret(), LogRetention: app.DefaultLogRetention,
 		Proxies: peer.Proxies{netip.MustParsePrefix("127.0.0.1/32")}, // the made-up callers give made-up addresses
 		Getenv:  func(string) (string, bool) { return "", false },
 	}
@@ -104,7 +107,7 @@ func (d *demo) openData(ctx context.Context) (err error) {
 	}
 	d.onClose(func() error { return os.RemoveAll(d.folder) })
 	fmt.Fprintln(d.out, "Starting a throw-away PostgreSQL, which is downloaded first if none is installed.")
-	if d.data, err = app.Open(ctx, app.DataConfig{DataDir: d.folder, Clock: d.clock.Now, Logger: d.logger}); err != nil {
+	if d.data, err = app.Open(ctx, app.DataConfig{DatabaseURL: d.databaseURL, DataDir: d.folder, Clock: d.clock.Now, Logger: d.logger}); err != nil {
 		return err
 	}
 	d.onClose(d.data.Close)
@@ -169,6 +172,12 @@ func (d *demo) close() (err error) {
 	}
 	d.undo = nil
 	return err
+}
+
+func newSecret() string {
+	secret := make([]byte, 32)
+	rand.Read(secret)
+	return hex.EncodeToString(secret)
 }
 
 func urlOf(listener net.Listener) *url.URL {

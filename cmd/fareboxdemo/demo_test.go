@@ -17,13 +17,16 @@ import (
 	"farebox/cmd/fareboxdemo/history"
 	"farebox/cmd/internal/apptest"
 	"farebox/models"
+	"farebox/models/postgres/pgtest"
 )
 
+func TestMain(m *testing.M) { pgtest.Main(m) }
+
 // startThin runs a demo with few calls. When the test ends it is audited and stopped, and must have left nothing.
-func startThin(t *testing.T, given flags, today string) (*demo, *apptest.Output) {
+func startThin(t *testing.T, given flags, databaseURL, today string) (*demo, *apptest.Output) {
 	out, logs := new(apptest.Output), new(apptest.Output)
 	d := apptest.Must(start(t.Context(), options{
-		flags: given, today: apptest.Must(time.Parse(time.DateTime, today))(t), pace: history.Pace{Step: 6 * 24 * time.Hour, Volume: 0.02},
+		flags: given, databaseURL: databaseURL, today: apptest.Must(time.Parse(time.DateTime, today))(t), pace: history.Pace{Step: 6 * 24 * time.Hour, Volume: 0.02},
 		out: out, progress: newProgressBar(out).show, logger: slog.New(slog.NewTextHandler(logs, &slog.HandlerOptions{Level: slog.LevelError})),
 	}))(t)
 	d.printWelcome()
@@ -54,7 +57,7 @@ func TestAStrangerSeesTheProductAndBuys(t *testing.T) {
 	t.Parallel()
 	taken := apptest.Must(net.Listen("tcp", "127.0.0.1:0"))(t)
 	defer taken.Close()
-	d, out := startThin(t, flags{Port: uint16(taken.Addr().(*net.TCPAddr).Port)}, "2031-05-31 12:00:00")
+	d, out := startThin(t, flags{Port: uint16(taken.Addr().(*net.TCPAddr).Port)}, "", "2031-05-31 12:00:00")
 	apptest.Contains(t, out.String(), "is in use", "100%", d.config.PublicURL.String()+"/admin", "customer@example.com", history.Password, d.mailboxURL)
 	runCurlLine(t, out.String())
 	apptest.Equal(t, "the months with charges", count(t, d, `SELECT count(DISTINCT date_trunc('month', created_at, 'UTC'))
@@ -83,7 +86,7 @@ func TestEveryPresetGetsAHistoryOnAnAwkwardDate(t *testing.T) {
 	for i, preset := range catalog.PresetNames() {
 		t.Run(preset, func(t *testing.T) {
 			t.Parallel()
-			d, out := startThin(t, flags{Preset: preset}, dates[i%len(dates)])
+			d, out := startThin(t, flags{Preset: preset}, pgtest.URL(t), dates[i%len(dates)])
 			runCurlLine(t, out.String())
 			if answered := count(t, d, "SELECT count(*) FROM request_log WHERE status = 200"); answered < 50 {
 				t.Errorf("only %d calls were answered", answered)
