@@ -142,7 +142,11 @@ func (c *customer) invite(email string) act {
 
 func (c *customer) readAlerts() act {
 	return func(ctx context.Context) error {
-		return c.stage.Accounts.MarkAlertsRead(ctx, c.owner, c.id, models.NewID(c.stage.Clock.Now()))
+		newest, err := c.stage.Accounts.Alerts(ctx, c.owner, c.id, models.PageRequest{Limit: 1})
+		if err != nil || len(newest.Items) == 0 {
+			return err
+		}
+		return c.stage.Accounts.MarkAlertsRead(ctx, c.owner, c.id, newest.Items[0].Event.ID)
 	}
 }
 
