@@ -39,7 +39,7 @@ func (v *visitor) resolve(address string) string {
 
 func (v *visitor) open(address string) *visitor {
 	v.t.Helper()
-	return v.arrive(v.client.Get(v.resolve(address))) //nolint:bodyclose // arrive closes it
+	return v.arrive(v.client.Get(v.resolve(address)))
 }
 
 // submit sends the fields, with the page's hidden ones.
@@ -48,7 +48,7 @@ func (v *visitor) submit(address string, fields url.Values) *visitor {
 	for _, field := range hiddenField.FindAllStringSubmatch(v.page, -1) {
 		fields.Set(field[1], html.UnescapeString(field[2]))
 	}
-	return v.arrive(v.client.PostForm(v.resolve(address), fields)) //nolint:bodyclose // arrive closes it
+	return v.arrive(v.client.PostForm(v.resolve(address), fields))
 }
 
 func (v *visitor) arrive(response *http.Response, err error) *visitor {

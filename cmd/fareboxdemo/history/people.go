@@ -146,7 +146,7 @@ func (c *customer) readAlerts() act {
 		if err != nil || len(newest.Items) == 0 {
 			return err
 		}
-		return c.stage.Accounts.MarkAlertsRead(ctx, c.owner, c.id, newest.Items[0].Event.ID)
+		return c.stage.Accounts.MarkAlertsRead(ctx, c.owner, c.id, newest.Items[0].ID)
 	}
 }
 
