@@ -25,7 +25,8 @@ deb:
 
 # For example: make demo PRESET=tiered-plans
 demo:
-	go run ./cmd/fareboxdemo $(if $(PRESET),--preset $(PRESET)) $(DEMO_FLAGS)
+	go build -o bin/fareboxdemo ./cmd/fareboxdemo
+	bin/fareboxdemo $(if $(PRESET),--preset $(PRESET)) $(DEMO_FLAGS)
 
 test:
 	.ci/services
