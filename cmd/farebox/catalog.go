@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -59,7 +60,12 @@ func (c *catalogApplyCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.use(ctx, mayCreate, func(data *app.Data) error {
+	// After a forgotten flag, a new database in the default place would pass for the real one with `audit` and `backup`.
+	need := mayCreate
+	if c.DatabaseURL == "" && c.DataDir == "" {
+		need = mustExist
+	}
+	return c.use(ctx, need, func(data *app.Data) error {
 		servedHost, err := models.SettingAPIHost.Get(data.DB.Read(ctx))
 		if err != nil {
 			return err
@@ -97,6 +103,9 @@ func (c *catalogApplyCommand) Run(ctx context.Context) error {
 
 func readCatalog(path string) (change accounts.CatalogChange, err error) {
 	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return change, fmt.Errorf("%w. `farebox init` writes a first catalog", err)
+	}
 	if err != nil {
 		return change, err
 	}

@@ -46,7 +46,7 @@ func TestABadCatalogIsExplainedAndChangesNothing(t *testing.T) {
 		{shell.Write("own.yaml", good+"  login: {match: POST /login, cost: 1}\n"), "line 6: operation \"login\" names \"/login\""},
 		{shell.Write("huge.yaml", good+strings.Repeat("# padding\n", 1<<20)), "line 1: "},
 		{shell.Write("empty.yaml", ""), "line 1: "},
-		{"absent.yaml", "no such file"},
+		{"absent.yaml", "no such file or directory. `farebox init`"},
 	} {
 		for _, command := range [][]string{{"catalog", "check"}, {"catalog", "apply"}, {"serve", "--catalog"}} {
 			apptest.Contains(t, shell.Run(1, append(command, bad.file)...), bad.file, bad.says)

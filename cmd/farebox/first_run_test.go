@@ -68,9 +68,11 @@ func TestAnOrdinaryUserNeedsNoFlags(t *testing.T) {
 		apptest.Check(t, os.Chown(home, uid, gid))
 		shell.User = &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}
 	}
+	apptest.Contains(t, shell.Run(1, "catalog", "apply", shell.Write("a.yaml", priced(10, 2))), "holds no Farebox data")
 	node := shell.Serve()
 	apptest.Contains(t, node.Stdout.String(), filepath.Join(home, "farebox"))
 	node.Call(find(t, keyPattern, node.Stdout.String()), "GET /v1/characters/a").Expect(t, http.StatusOK, "X-Credits-Used", "1")
+	apptest.Contains(t, shell.Run(0, "catalog", "apply", "a.yaml"), "version 2")
 	node.Stop()
 }
 

@@ -39,16 +39,9 @@ var errReported = errors.New("reported")
 
 func main() {
 	dropEmptyVariables()
-	args := os.Args[1:]
-	if len(args) == 0 {
-		args = []string{"--help"}
-	}
-	if args[0] == "--version" { // a real flag would also be read from FAREBOX_VERSION, which deployments often set
-		args[0] = "version"
-	}
-	command, err := newParser().Parse(args)
+	command, err := newParser().Parse(respelled(os.Args[1:]))
 	if err != nil {
-		fmt.Fprintf(os.Stderr, "farebox: %v\nRun `farebox --help` for the commands and their flags.\n", err)
+		fmt.Fprintf(os.Stderr, "farebox: %v\n%s\n", err, helpFor(err))
 		os.Exit(2)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -67,6 +60,27 @@ func newParser() *kong.Kong {
 	return kong.Must(new(commands), kong.Name("farebox"), kong.DefaultEnvars("FAREBOX"),
 		kong.Vars{"presets": strings.Join(catalog.PresetNames(), ", "), "import_limits": sheet.Limits, "max_calls": strconv.Itoa(gateway.DefaultMaxCalls)},
 		kong.Description("Farebox turns an HTTP API into a paid product."), kong.ConfigureHelp(kong.HelpOptions{Compact: true}))
+}
+
+// respelled turns the other usual ways to ask for help and the version into those that the parser knows.
+func respelled(args []string) []string {
+	switch {
+	case len(args) == 0:
+		return []string{"--help"}
+	case args[0] == "help":
+		return append(args[1:], "--help")
+	case args[0] == "--version": // a real flag would also be read from FAREBOX_VERSION, which deployments often set
+		return append([]string{"version"}, args[1:]...)
+	}
+	return args
+}
+
+// helpFor points to the help of the command that was being read, since the top one lists no flags.
+func helpFor(err error) string {
+	if failure, ok := errors.AsType[*kong.ParseError](err); ok && failure.Context != nil && failure.Context.Selected() != nil {
+		return fmt.Sprintf("Run `%s --help` for what it takes.", failure.Context.Selected().FullPath())
+	}
+	return "Run `farebox --help` for the commands. Flags go after the command."
 }
 
 // dropEmptyVariables makes an empty variable mean the flag's default. Compose and systemd files

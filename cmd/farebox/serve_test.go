@@ -38,12 +38,27 @@ func TestABadStartSaysWhy(t *testing.T) {
 		{"", "--shutdown-delay=1h", 1, "from 0 to --shutdown-timeout"},
 		{"", "--max-calls=0", 1, "at least 1"},
 		{"FAREBOX_LOG_FORMAT=xml", "", 2, "--log-format"},
-		{"", "--colour", 2, "unknown flag --colour"},
+		{"", "--colour", 2, "unknown flag --colour\nRun `farebox serve --help`"},
 	} {
 		printed := shell.With(strings.Fields(start.variable)...).Run(start.code, strings.Fields("serve "+start.flag)...)
 		apptest.Contains(t, printed, start.says)
 		lacks(t, printed, apptest.SecretKey, strings.Repeat("ab", 32))
 	}
+}
+
+func TestAnUnusableDataDirectoryNamesBothWaysOut(t *testing.T) {
+	t.Parallel()
+	shell := farebox.OnDataDir(t, "")
+	underAFile := filepath.Join(shell.Write("file", ""), "data")
+	apptest.Contains(t, shell.Run(1, "serve", "--data-dir", underAFile), "cannot use the data directory", "--data-dir", "--database-url")
+}
+
+func TestHelpIsACommandToo(t *testing.T) {
+	t.Parallel()
+	shell := farebox.OnDataDir(t, t.TempDir())
+	apptest.Equal(t, "help", shell.Run(0, "help"), shell.Run(0, "--help"))
+	apptest.Contains(t, shell.Run(0, "help", "catalog", "apply"), "Usage: farebox catalog apply")
+	apptest.Contains(t, shell.Run(2, "start"), "Run `farebox --help`")
 }
 
 func TestANewerSchemaIsRefused(t *testing.T) {

@@ -23,6 +23,8 @@ const (
 	lifelineName   = "lifeline"    // a pipe that ends when the last Farebox process does
 )
 
+const dataDirAdvice = "Name a folder that this user can write with --data-dir, or your own PostgreSQL with --database-url (FAREBOX_DATABASE_URL)"
+
 // DefaultDataDir is where the data lives when the operator names no directory.
 func DefaultDataDir() (string, error) {
 	return defaultDataDir(runtime.GOOS, os.Geteuid(), os.Getenv)
@@ -36,7 +38,7 @@ func defaultDataDir(goos string, uid int, getenv func(string) string) (string, e
 	case filepath.IsAbs(xdg):
 		return filepath.Join(xdg, "farebox"), nil
 	case home == "":
-		return "", errors.New("there is no default data directory, because HOME is not set: name one with --data-dir")
+		return "", errors.New("there is no default data directory, because HOME is not set. " + dataDirAdvice)
 	case goos == "darwin":
 		return filepath.Join(home, "Library", "Application Support", "farebox"), nil
 	default:

@@ -50,7 +50,7 @@ func StartEmbedded(ctx context.Context, options EmbeddedOptions) (*Embedded, err
 	options.MaxConnections = cmp.Or(options.MaxConnections, 100)
 	folder, err := makeFolder(options.DataDir)
 	if err != nil {
-		return nil, fmt.Errorf("cannot use the data directory: %w", err)
+		return nil, fmt.Errorf("cannot use the data directory: %w. %s", err, dataDirAdvice)
 	}
 	socket, err := nameSocketDir(folder, hasProc())
 	if err != nil {
