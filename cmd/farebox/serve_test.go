@@ -12,6 +12,7 @@ import (
 
 	"farebox/cmd/internal/apptest"
 	"farebox/models/postgres/pgtest"
+	"farebox/models/redislink/redistest"
 )
 
 func TestABadStartSaysWhy(t *testing.T) {
@@ -51,6 +52,13 @@ func TestAnUnusableDataDirectoryNamesBothWaysOut(t *testing.T) {
 	shell := farebox.OnDataDir(t, "")
 	underAFile := filepath.Join(shell.Write("file", ""), "data")
 	apptest.Contains(t, shell.Run(1, "serve", "--data-dir", underAFile), "cannot use the data directory", "--data-dir", "--database-url")
+}
+
+func TestTheWelcomeSaysWhetherRedisAnswered(t *testing.T) {
+	t.Parallel()
+	shell := newShell(t)
+	apptest.Contains(t, shell.Serve("--redis-url", "redis://"+fixedAddress(t)).Stdout.String(), "until Redis can be used")
+	apptest.Contains(t, shell.Serve("--redis-url", redistest.Start(t).URL).Stdout.String(), "shared through Redis")
 }
 
 func TestHelpIsACommandToo(t *testing.T) {

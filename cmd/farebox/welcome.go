@@ -72,10 +72,13 @@ func printWelcome(out io.Writer, w app.Welcome, node app.NodeConfig, data app.Da
 	if data.DataDir != "" {
 		say("  Data       %s", data.DataDir)
 	}
-	if node.RedisURL == "" {
-		say("  Limits     kept by this node alone; --redis-url shares them among nodes")
-	} else {
+	switch {
+	case w.SharesLimits:
 		say("  Limits     shared through Redis")
+	case node.RedisURL != "":
+		say("  Limits     kept by this node alone until Redis can be used; the log says why it cannot")
+	default:
+		say("  Limits     kept by this node alone; --redis-url shares them among nodes")
 	}
 	for _, note := range w.Notes {
 		say("\n%s", note)

@@ -23,6 +23,12 @@ const (
 	urlAdvice      = "write it as postgres://USER:PASSWORD@HOST:5432/DATABASE, and percent-encode any @, / or % in the password"
 )
 
+// PostgreSQL's error codes.
+const (
+	noSuchDatabase = "3D000"
+	notPermitted   = "42501"
+)
+
 // Connect opens a pool and proves that the server answers. The URL's own
 // pool_max_conns and connect_timeout win over the defaults.
 func Connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
@@ -44,9 +50,22 @@ func Connect(ctx context.Context, url string) (*pgxpool.Pool, error) {
 	defer cancel()
 	if err := pool.Ping(pingCtx); err != nil {
 		pool.Close()
-		return nil, fmt.Errorf("cannot use the database at %s, port %d: %w", config.ConnConfig.Host, config.ConnConfig.Port, err)
+		return nil, fmt.Errorf("cannot use the database at %s, port %d: %w", config.ConnConfig.Host, config.ConnConfig.Port, serversAnswer(err))
 	}
 	return pool, nil
+}
+
+// serversAnswer keeps only PostgreSQL's own refusal, if there is one. Ahead of it, pgx
+// reports a harmless first try with TLS, which reads as the cause.
+func serversAnswer(err error) error {
+	refusal, ok := errors.AsType[*pgconn.PgError](err)
+	switch {
+	case !ok:
+		return err
+	case refusal.Code == noSuchDatabase:
+		return fmt.Errorf("%w. Make it first, with `createdb --owner USER DATABASE`", refusal)
+	}
+	return refusal
 }
 
 func parseURL(url string) (*pgxpool.Config, error) {

@@ -48,7 +48,7 @@ func TestErrorsNameTheCauseAndNeverThePassword(t *testing.T) {
 	address, _, _ := strings.Cut(rest, "/")
 	for url, cause := range map[string]string{
 		"": "is empty",
-		"postgres://farebox:hunter2@ADDRESS/absent":            `"absent" does not exist`,
+		"postgres://farebox:hunter2@ADDRESS/absent":            `"absent" does not exist (SQLSTATE 3D000). Make it first`,
 		"postgres://stranger:hunter2@ADDRESS/postgres":         `"stranger" does not exist`,
 		"postgres://farebox:a@hunter2@ADDRESS/postgres":        "percent-encode",
 		"postgres://farebox:hunter2/a@ADDRESS/postgres":        "percent-encode",
@@ -57,8 +57,8 @@ func TestErrorsNameTheCauseAndNeverThePassword(t *testing.T) {
 		"mysql://farebox:hunter2@ADDRESS/db":                   "postgres://USER",
 	} {
 		_, err := postgres.Connect(t.Context(), strings.Replace(url, "ADDRESS", address, 1))
-		if err == nil || !strings.Contains(err.Error(), cause) || strings.Contains(err.Error(), "hunter2") {
-			t.Errorf("%q: got %v, want %q and no password", url, err, cause)
+		if err == nil || !strings.Contains(err.Error(), cause) || strings.Contains(err.Error(), "hunter2") || strings.Contains(err.Error(), "\n") {
+			t.Errorf("%q: got %v, want %q on one line, and no password", url, err, cause)
 		}
 	}
 }

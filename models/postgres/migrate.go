@@ -3,11 +3,13 @@ package postgres
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"log/slog"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
@@ -47,6 +49,9 @@ func MigrateTo(ctx context.Context, pool *pgxpool.Pool, version int64) error {
 		return err
 	}
 	if _, err := s.tables.UpTo(ctx, version); err != nil {
+		if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Code == notPermitted {
+			return fmt.Errorf("migrate the database: %w. The URL's user should own the database and its tables", refusal)
+		}
 		return fmt.Errorf("migrate the database: %w", err)
 	}
 	if _, err := s.jobs.Migrate(ctx, rivermigrate.DirectionUp, nil); err != nil {

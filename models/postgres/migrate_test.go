@@ -30,6 +30,11 @@ func TestNodesMigrateAnEmptyDatabaseAtOnce(t *testing.T) {
 	}
 }
 
+func TestAUserWhoMayNotMakeTablesIsToldWhatItNeeds(t *testing.T) {
+	reader := connect(t, pgtest.EmptyURL(t)+"&role=pg_read_all_data")
+	wantError(t, postgres.Migrate(t.Context(), reader), "permission denied", "should own the database")
+}
+
 func TestTheLockIsNeededOnlyWhenSomethingIsPending(t *testing.T) {
 	for url, pending := range map[string]bool{pgtest.URL(t): false, pgtest.EmptyURL(t): true} {
 		pool := connect(t, url)

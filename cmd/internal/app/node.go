@@ -131,6 +131,7 @@ func (d *Data) Start(ctx context.Context, config NodeConfig) (*Node, error) {
 	if n.shared, err = openShared(ctx, config, secretKey, n.logger); err != nil {
 		return nil, err
 	}
+	n.SharesLimits = n.shared.link != nil && n.shared.link.IsUp()
 	if n.builtIn, err = startBuiltInUpstreams(n.logger); err != nil {
 		return nil, errors.Join(err, n.shared.close())
 	}

@@ -21,6 +21,8 @@ type Welcome struct {
 	// AdminLink is set until there is an admin, and SampleKey only at the very first start.
 	AdminLink string
 	SampleKey string
+	// SharesLimits says that Redis answered at the start.
+	SharesLimits bool
 }
 
 // prepare settles the node's addresses and its catalog.
