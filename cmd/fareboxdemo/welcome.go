@@ -20,7 +20,7 @@ func (d *demo) printWelcome() {
 		fmt.Fprintf(out, "  %s\t%s%s\t%s\t%s\n", signIn.Who, site, signIn.Path, signIn.Email, history.Password)
 	}
 	fmt.Fprintf(out, "  Pricing\t%s/pricing\n  API docs\t%s/docs\n  Mailbox\t%s\n\n", site, site, d.mailboxURL)
-	fmt.Fprintf(out, "%s\n\nCall the API as the customer:\n\n  %s\n\n", whatIsSold(api), d.curl())
+	fmt.Fprintf(out, "%s\nSign out before you try another sign-in.\n\nCall the API as the customer:\n\n  %s\n\n", whatIsSold(api), d.curl())
 	fmt.Fprintf(out, "Admin API token: %s\nData, until Ctrl-C stops the demo: %s\n", d.config.AdminToken, d.folder)
 }
 

@@ -119,7 +119,7 @@ func (d *Data) requireTables(ctx context.Context) error {
 }
 
 func noData(place string) error {
-	return fmt.Errorf("%s holds no Farebox data. Name the --data-dir or --database-url that `farebox serve` runs on", place)
+	return fmt.Errorf("%s holds no Farebox data. Name the --data-dir or --database-url that `farebox serve` runs on, or start that first", place)
 }
 
 // minPoolSize leaves room beside the connection that the committer keeps.
