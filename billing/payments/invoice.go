@@ -16,6 +16,9 @@ func (t *turn) listInvoices() ([]*stripe.Invoice, error) {
 // collect sees an invoice of our own through: a draft, its one item, finalizing, and a first try at the card.
 // Each step is taken only if the invoice shows that it has not been, and an invoice can be paid only once.
 func (t *turn) collect(payment *models.Payment) error {
+	if err := t.adoptLostInvoice(payment); err != nil {
+		return err
+	}
 	isWithdrawn := isAuto(payment) && !t.stillWants(payment)
 	if isWithdrawn && payment.InvoiceID == "" {
 		return t.withdraw(payment)

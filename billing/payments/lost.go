@@ -13,8 +13,6 @@ import (
 	"farebox/models"
 )
 
-const monthLayout = "2006-01"
-
 // Lost is something of ours that Stripe has and the data lacks, because it came after the backup that was restored.
 type Lost struct {
 	At                      time.Time
@@ -84,30 +82,4 @@ func (l *lossSearch) lacks(rows string, args ...any) (isMissing bool) {
 		l.err = l.DB.Read(l.ctx).Raw("SELECT NOT EXISTS (SELECT FROM "+rows+")", args...).Scan(&isMissing).Error
 	}
 	return isMissing
-}
-
-// adoptLostOverage takes over the invoices for months that restored data has yet to close, so that none is invoiced twice.
-func (t *turn) adoptLostOverage() error {
-	owed, err := t.overageOwed(t.DB.Read(t.ctx), &t.standing, t.month-1)
-	if err != nil || owed <= 0 {
-		return err
-	}
-	invoices, err := t.listInvoices()
-	if err != nil {
-		return err
-	}
-	for _, invoice := range slices.Backward(invoices) {
-		start, err := time.Parse(monthLayout, invoice.Metadata[overageKey])
-		id, isID := models.ParseID(invoice.Metadata[paymentKey])
-		month := models.MonthOf(start)
-		if err != nil || !isID || !t.isOurs(invoice.Metadata) || invoice.Status == stripe.InvoiceStatusDraft || month <= t.customer.OverageThrough {
-			continue
-		}
-		adopted := t.add(models.Payment{Kind: models.PayOverage, Amount: models.Cents(invoice.Subtotal), Month: month, IsInvoiced: true, InvoiceID: invoice.ID})
-		adopted.ID, adopted.CreatedAt = id, id.Time()
-		if err := t.write(func(change) error { t.customer.OverageThrough = month; return nil }, adopted); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -45,7 +45,7 @@ func (t *turn) followSubscription() error {
 	if err := t.write(t.applyPlan); err != nil {
 		return err
 	}
-	return t.push(current)
+	return t.push(current, len(all))
 }
 
 // keepOne returns the live subscription, or nil. A second can come only from a request that was answered late, and is cancelled.
@@ -103,8 +103,8 @@ func (t *turn) dealOf(subscription *stripe.Subscription) (deal models.Deal) {
 	return deal
 }
 
-// push makes Stripe bill what the customer wants.
-func (t *turn) push(current *stripe.Subscription) (err error) {
+// push makes Stripe bill what the customer wants. Earlier counts the subscriptions that they have ever had there.
+func (t *turn) push(current *stripe.Subscription, earlier int) (err error) {
 	wished, deal, endsNow := t.customer.Wished, t.customer.Deal, t.endsNow()
 	switch {
 	case current != nil && endsNow:
@@ -118,7 +118,7 @@ func (t *turn) push(current *stripe.Subscription) (err error) {
 			return nil // Stripe had billed next month already, so that must not open as changed
 		}
 	case deal.Plan != "":
-		current, err = t.subscribe(deal)
+		current, err = t.subscribe(deal, earlier)
 	}
 	if err != nil {
 		return err
@@ -146,13 +146,14 @@ func (t *turn) endsNow() bool {
 	return t.paid() == nil || t.customer.Forfeits == t.month || !t.wants(t.month)
 }
 
-func (t *turn) subscribe(deal models.Deal) (*stripe.Subscription, error) {
+func (t *turn) subscribe(deal models.Deal, earlier int) (*stripe.Subscription, error) {
 	anchor := models.MonthOf(t.DB.Now()).End().Unix()
 	params := &stripe.SubscriptionParams{
 		Params: within(t.ctx), Customer: &t.customer.StripeID, BillingCycleAnchor: &anchor, ProrationBehavior: new(noProration),
 		Metadata: t.marked(accountKey, t.account.ID.String()),
 	}
-	params.SetIdempotencyKey(fmt.Sprintf("%s-subscribe-%d-%d-%d", t.account.ID, anchor, t.customer.Wished, t.customer.Attempt))
+	// A restore turns our own counts back, so the key also has what Stripe knows.
+	params.SetIdempotencyKey(fmt.Sprintf("%s-subscribe-%d-%d-%d-%d", t.customer.StripeID, earlier, anchor, t.customer.Wished, t.customer.Attempt))
 	if t.CollectsTax {
 		params.AutomaticTax = &stripe.SubscriptionAutomaticTaxParams{Enabled: new(true)}
 	}

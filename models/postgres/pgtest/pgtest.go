@@ -3,12 +3,17 @@
 package pgtest
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net/url"
 	"os"
 	"sync/atomic"
 	"testing"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+
+	"farebox/models/postgres"
 )
 
 // shared is how TestMain reaches the tests: package testing offers no other way.
@@ -38,6 +43,15 @@ func URL(t testing.TB) string {
 func EmptyURL(t testing.TB) string {
 	t.Helper()
 	return newDatabase(t, running(t), "template0")
+}
+
+// Pool returns a pool on a fresh, migrated database.
+func Pool(t testing.TB) *pgxpool.Pool {
+	t.Helper()
+	pool, err := postgres.Connect(context.Background(), URL(t))
+	check(t, err)
+	t.Cleanup(pool.Close)
+	return pool
 }
 
 // TempDir is like t.TempDir, but short, and open for an unprivileged user to pass through.

@@ -2,10 +2,13 @@ package payments
 
 import (
 	"fmt"
+	"net/http"
 	"path/filepath"
 	"testing"
 	"time"
 
+	"farebox/billing/payments"
+	"farebox/billing/payments/fakestripe"
 	"farebox/cmd/internal/app"
 	"farebox/cmd/internal/apptest"
 	"farebox/models/backup"
@@ -78,4 +81,43 @@ func TestWhatWasOrderedAfterTheBackupIsListed(t *testing.T) {
 	apptest.Equal(t, "what is lost", lost, []string{
 		b.id.String() + " a payment of 20.00 USD: ", late.id.String() + " a payment of 30.00 USD: ", late.id.String() + " a subscription, which go",
 	})
+}
+
+func TestAnInvoiceThatTheBackupHadOnlyBegunIsNotMadeAgain(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, options{settings: func(s *payments.Settings) { s.CollectsTax = true }})
+	overage, auto := w.newBuyer(), w.newAutoBuyer()
+	overage.buy(basic, 1000, 1000)
+	overage.spend(1200)
+	w.set("2031-04-01 00:00")
+	auto.spend(100)
+	w.sweepFailing("/invoices", fakestripe.Fault{Status: http.StatusServiceUnavailable})
+	restore := w.backUp()
+	w.at("2031-04-01 00:10")
+	w.at("2031-04-01 02:00")
+	overage.hasPaid(1100, 220, 1100)
+	auto.hasPaid(1100)
+
+	w.at("2031-04-03 00:00") // by when Stripe has forgotten the requests' keys
+	apptest.Equal(t, "what is lost", w.lostSince(restore()), nil)
+	overage.hasPaid(1100, 220, 1100)
+	auto.hasPaid(1100)
+	auto.has("free", 500)
+}
+
+func TestACustomerWhoseSubscriptionWasLostCanSubscribeAgainAtOnce(t *testing.T) {
+	t.Parallel()
+	b := newWorld(t).newBuyer()
+	b.pay(b.orderTopUp(5))
+	restore := b.backUp()
+	b.buy(basic, 1000, 1000)
+	restore()
+	apptest.Check(t, b.stripe.CancelSubscription(b.liveSubscriptions()[0].ID))
+	b.wait(time.Hour)
+
+	b.buy(basic, 1000, 1000)
+	b.at("2031-04-01 00:00")
+	b.at("2031-04-01 02:00")
+	b.has("basic", 1250)
+	b.hasPaid(500, 1000, 1000, 1000)
 }
