@@ -15,6 +15,7 @@ import (
 	"github.com/pquerna/otp/totp"
 
 	"farebox/billing/accounts"
+	"farebox/billing/payments"
 	"farebox/cmd/internal/app"
 	"farebox/cmd/internal/apptest"
 	"farebox/migrations"
@@ -45,6 +46,7 @@ func TestAReleasesBackupOpensWholeAndWorks(t *testing.T) {
 		r.useSignIns(t, node)
 		secret := apptest.Decode[struct{ Secret string }](t, node.Admin("GET /webhooks/"+r.Webhook+"/secret", "")).Secret
 		apptest.Equal(t, "the webhook's secret", digest([]byte(secret)), r.WebhookDigest)
+		apptest.Contains(t, whyAnEventIsRefused(t, node, apptest.SecretKey), "The signature is wrong")
 
 		apptest.Eventually(t, "the calls in flight are released, and the events are handled", func() bool {
 			return node.Account(r.Busy.ID).Credits.Held == 0 && node.Count("SELECT count(*) FROM outbox") == 0
@@ -57,14 +59,22 @@ func TestAReleasesBackupOpensWholeAndWorks(t *testing.T) {
 
 func TestAReleasesBackupWorksWithoutItsSecretKey(t *testing.T) {
 	eachRelease(t, func(t *testing.T, r release) {
-		node, sealed := r.restore(t, strings.Repeat("ab", 32))
+		newKey := strings.Repeat("ab", 32)
+		node, sealed := r.restore(t, newKey)
 		apptest.Equal(t, "what cannot be decrypted", sealed, &app.Sealed{TwoStepUsers: 1, Webhooks: 2, HasStripeWebhook: true})
 		r.useKeysAndMoney(t, node)
 		pass := apptest.Must(authenticator(t, node).SignIn(t.Context(), accounts.Device{}, r.Owner.Email, password))(t)
 		apptest.Equal(t, "a code is asked for", pass.AwaitsCode, false)
 		node.Do("GET /dashboard/settings", "", "Cookie", "farebox_sign_in="+pass.Token).Expect(t, http.StatusOK)
 		apptest.Contains(t, node.Admin("GET /webhooks/"+r.Webhook, "").Body, `"secret_lost"`)
+		apptest.Contains(t, whyAnEventIsRefused(t, node, newKey), "No webhook secret is set")
 	})
+}
+
+// whyAnEventIsRefused shows whether the stored secret for Stripe's events can be read.
+func whyAnEventIsRefused(t *testing.T, node *apptest.Node, secretKey string) string {
+	service := apptest.Must(node.Data.Payments(t.Context(), payments.Settings{SecretKey: apptest.StripeKey}, secretKey, nil))(t)
+	return fmt.Sprint(service.TakeEvent(t.Context(), []byte("{}"), "unsigned"))
 }
 
 // restore returns a node on the backup's data, whose clock goes on from the backup's.
