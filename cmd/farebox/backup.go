@@ -8,7 +8,7 @@ import (
 )
 
 type backupCommand struct {
-	File string `arg:"" help:"Where to write the backup. An earlier backup there is replaced, and any other file is left alone."`
+	File string `arg:"" help:"Where to write the backup. An earlier backup of the same data is replaced, and any other file is left alone."`
 	dataFlags
 }
 
@@ -22,7 +22,7 @@ func (c *backupCommand) Run(ctx context.Context) error {
 		return err
 	}
 	fmt.Printf("Wrote %s: %s in %.1f MB, as of %s.\n", c.File, counted(taken.Rows, "row", "rows"), max(0.1, float64(taken.Bytes)/1e6), taken.TakenAt.Format(momentLayout))
-	fmt.Printf("It does not hold the secret key. Keep a copy of %s too, apart from the backup.\n", config.SecretKeyPlace())
+	fmt.Printf("It does not hold the secret key. Keep a copy of %s too, apart from the backup.\n", taken.SecretKeyPlace)
 	return nil
 }
 

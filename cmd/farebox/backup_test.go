@@ -10,8 +10,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
+
+	"github.com/jackc/pgx/v5"
 
 	"farebox/cmd/internal/apptest"
 	"farebox/models/postgres/pgtest"
@@ -65,9 +68,12 @@ func TestABackupUnderLoadMovesAnInstallationOffTheEmbeddedServerAndBack(t *testi
 	node.Call(quiet.Key, "GET /").Expect(t, http.StatusOK, "X-Credits-Remaining", "1000005")
 
 	apptest.Contains(t, external.Run(0, "backup", file), "Keep a copy of FAREBOX_SECRET_KEY")
-	again := farebox.OnDataDir(t, filepath.Join(pgtest.TempDir(t), "data")).With("FAREBOX_SECRET_KEY=" + key)
+	newDir := filepath.Join(pgtest.TempDir(t), "data")
+	again := farebox.OnDataDir(t, newDir).With("FAREBOX_SECRET_KEY=" + key)
 	apptest.Contains(t, again.Run(0, "restore", file), "The books balance.")
 	again.Serve().Call(quiet.Key, "GET /").Expect(t, http.StatusOK, "X-Credits-Remaining", "1000003")
+	apptest.Check(t, os.WriteFile(filepath.Join(newDir, "secret.key"), []byte(strings.Repeat("ab", 32)), 0o600))
+	apptest.Contains(t, again.Run(0, "backup", file), "Keep a copy of FAREBOX_SECRET_KEY")
 }
 
 func TestBackupAndRestoreRefuseWhatWouldLoseSomething(t *testing.T) {
@@ -122,5 +128,26 @@ func TestARestoreWithoutTheSecretKeySaysWhatToSetUpAgain(t *testing.T) {
 	replaced := now(lost.Serve())
 	if replaced.Enabled || replaced.DisabledFor != "secret_lost" || replaced.Secret == made.Secret || replaced.Secret == "" {
 		t.Errorf("with a new key, the endpoint is %+v", replaced)
+	}
+}
+
+func TestAnInterruptedBackupOrRestoreSaysSoAndCanBeRunAgain(t *testing.T) {
+	t.Parallel()
+	file := filepath.Join(t.TempDir(), "farebox.backup")
+	for _, step := range []struct{ command, says string }{{"backup", "was not written"}, {"restore", "nothing was restored"}} {
+		url := pgtest.URL(t)
+		shell, conn := farebox.OnDatabase(t, url), apptest.Must(pgx.Connect(t.Context(), url))(t)
+		apptest.Must(conn.Exec(t.Context(), "BEGIN; LOCK TABLE deliveries"))(t)
+		process := shell.Launch(step.command, file)
+		apptest.Eventually(t, step.command+" waits for the table", func() (waits bool) {
+			apptest.Check(t, conn.QueryRow(t.Context(), `SELECT EXISTS (SELECT FROM pg_locks WHERE pg_backend_pid() = ANY (pg_blocking_pids(pid)))`).Scan(&waits))
+			return waits
+		})
+		process.Signal(syscall.SIGINT)
+		process.Wait(1)
+		apptest.Contains(t, process.Stderr.String(), step.says+": the command was interrupted")
+		apptest.Check(t, conn.Close(t.Context()))
+		shell.Run(0, "audit")
+		shell.Run(0, step.command, file)
 	}
 }

@@ -29,7 +29,7 @@ func (c *restoreCommand) Run(ctx context.Context) error {
 		printSealed(config, *restored.Sealed)
 	}
 	if restored.UsesStripe {
-		fmt.Printf("To catch up with Stripe, and to list what was paid after the backup, run:\n  farebox stripe reconcile --since %s\n"+
+		fmt.Printf("To catch up with Stripe, and to list what was paid after the backup, run this with the same --data-dir or --database-url:\n  farebox stripe reconcile --since %s\n"+
 			"If this is a trial copy, never give it the Stripe key: it would bill your customers too.\n\n", restored.TakenAt.Format(time.RFC3339))
 	}
 	return errors.Join(audit(ctx, restored.Data), restored.Close())
@@ -40,7 +40,7 @@ func printSealed(config app.DataConfig, sealed app.Sealed) {
 	if config.DatabaseURL == "" {
 		how += " or put it in " + config.SecretKeyFile()
 	}
-	fmt.Printf("The backup's secret key is not here. If you have it, %s before you start Farebox, and nothing is lost.\n", how)
+	fmt.Printf("The backup's secret key is not here. If you have it, %s before you run `serve` or `stripe`, and nothing is lost.\n", how)
 	fmt.Print("With a new key, accounts, passwords, API keys and money still work. ")
 	if sealed == (app.Sealed{}) {
 		fmt.Print("Nothing must be set up again.\n\n")

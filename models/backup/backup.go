@@ -20,6 +20,8 @@ const manifestName = "manifest.json"
 type Manifest struct {
 	Format  int       `json:"format"`
 	TakenAt time.Time `json:"taken_at"`
+	// FoundedAt is the time of the first catalog, if there is one. It tells installations apart, and outlasts a restore.
+	FoundedAt time.Time `json:"founded_at,omitzero"`
 	// Schema is the last migration that the rows had been through.
 	Schema     int64  `json:"schema"`
 	PostgreSQL string `json:"postgresql"`

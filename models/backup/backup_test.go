@@ -98,6 +98,7 @@ func TestAFailedLoadLeavesADatabaseThatCanBeLoadedAgain(t *testing.T) {
 	t.Parallel()
 	path, target := taken(t, connect(t, pgtest.URL(t))), connect(t, pgtest.EmptyURL(t))
 	wantError(t, load(t, path, target, errors.New("the disk is full")), "the disk is full")
+	check(t, target.Write(t.Context(), func(tx *models.Tx) error { return models.SettingAudit.Set(tx, "of empty tables") }))
 	check(t, load(t, path, target, nil))
 	if got := texts(t, target, "SELECT value FROM settings"); !slices.Equal(got, []string{awkward}) {
 		t.Errorf("restored %q, want %q", got, awkward)
@@ -185,4 +186,29 @@ func TestAFailedBackupLeavesTheOneBeforeIt(t *testing.T) {
 		t.Errorf("the folder has %v, want only the backup", files)
 	}
 	check(t, load(t, path, connect(t, pgtest.EmptyURL(t)), nil))
+}
+
+func TestABackupOfOtherDataIsNotReplaced(t *testing.T) {
+	t.Parallel()
+	first, other, moved := connect(t, pgtest.URL(t)), connect(t, pgtest.URL(t)), connect(t, pgtest.EmptyURL(t))
+	const addCatalog = "INSERT INTO catalogs SELECT count(*) + 1, '', false, '', now() FROM catalogs RETURNING source"
+	texts(t, first, addCatalog)
+	path := taken(t, first)
+	_, err := Take(t.Context(), other, path)
+	wantError(t, err, "another installation")
+	texts(t, other, addCatalog)
+	_, err = Take(t.Context(), other, path)
+	wantError(t, err, "another installation")
+
+	check(t, load(t, path, moved, nil))
+	texts(t, moved, addCatalog)
+	_, err = Take(t.Context(), moved, path)
+	check(t, err)
+}
+
+func TestDataFurtherAlongTheSearchPathIsNotLoadedOver(t *testing.T) {
+	t.Parallel()
+	path, url := taken(t, connect(t, pgtest.URL(t))), pgtest.URL(t)
+	check(t, connect(t, url).Read(t.Context()).Exec("INSERT INTO settings VALUES ('mine', ''); CREATE SCHEMA AUTHORIZATION current_user").Error)
+	wantError(t, load(t, path, connect(t, url), nil), "the table settings has rows")
 }

@@ -59,7 +59,10 @@ func (f *File) check(size int64) error {
 	if digest != stored {
 		return errors.New("is damaged: its checksum does not match")
 	}
-	if err := f.readManifest(size); err != nil {
+	if f.archive, err = zip.NewReader(f.file, size); err == nil {
+		f.Manifest, err = readManifest(f.archive)
+	}
+	if err != nil {
 		return fmt.Errorf("is damaged: %w", err)
 	}
 	if f.Format > format || f.Schema > migrations.Latest() {
@@ -76,16 +79,14 @@ func (f *File) check(size int64) error {
 	return nil
 }
 
-func (f *File) readManifest(size int64) (err error) {
-	if f.archive, err = zip.NewReader(f.file, size); err != nil {
-		return err
-	}
-	entry, err := f.archive.Open(manifestName)
+func readManifest(archive *zip.Reader) (m Manifest, err error) {
+	entry, err := archive.Open(manifestName)
 	if err != nil {
-		return err
+		return m, err
 	}
 	defer entry.Close()
-	return json.NewDecoder(io.LimitReader(entry, maxManifest)).Decode(&f.Manifest)
+	err = json.NewDecoder(io.LimitReader(entry, maxManifest)).Decode(&m)
+	return m, err
 }
 
 func storedDigest(file io.ReaderAt, size int64) (digest string, found bool) {

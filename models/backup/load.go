@@ -55,6 +55,9 @@ func (f *File) takeOver(tx *models.Tx) error {
 	if err := requireEmpty(tx); err != nil {
 		return err
 	}
+	if _, err := models.SettingAudit.Delete(tx); err != nil {
+		return err
+	}
 	version, err := postgres.SchemaVersion(tx)
 	if err == nil && version != f.Schema {
 		err = fmt.Errorf("the database has empty tables of schema %d, and the backup's rows are of schema %d. Restore into a new one", version, f.Schema)
@@ -80,11 +83,12 @@ func (f *File) loadTable(tx *models.Tx, table Table) (rows int64, err error) {
 	return rows, tx.Exec("ANALYZE " + quoted(table.Name)).Error
 }
 
-// requireEmpty allows the empty tables that an interrupted restore leaves, and those of extensions.
+// requireEmpty allows the empty tables that an interrupted restore leaves, an audit's note on them, and the tables of extensions.
+// Ours may be further along the search path than the schema in which new ones would be made.
 func requireEmpty(tx *models.Tx) error {
 	var names []string
 	err := tx.Raw(`SELECT relname FROM pg_class c WHERE relkind IN ('r', 'p') AND NOT relispartition
-		AND relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
+		AND relnamespace IN ((SELECT oid FROM pg_namespace WHERE nspname = current_schema()), (SELECT relnamespace FROM pg_class WHERE oid = to_regclass('ledger_entries')))
 		AND relname NOT IN ('goose_db_version', 'river_migration')
 		AND NOT EXISTS (SELECT FROM pg_depend WHERE classid = 'pg_class'::regclass AND objid = c.oid AND deptype = 'e') ORDER BY 1`).Scan(&names).Error
 	if err != nil {
@@ -92,8 +96,12 @@ func requireEmpty(tx *models.Tx) error {
 	}
 	return tx.Pgx(func(ctx context.Context, conn *pgx.Conn) error {
 		for _, name := range names {
+			rows := quoted(name)
+			if name == "settings" { // as JSON, since another program's table of that name has other columns
+				rows += " s WHERE to_jsonb(s)->>'name' IS DISTINCT FROM '" + string(models.SettingAudit) + "'"
+			}
 			var hasRows bool
-			if err := conn.QueryRow(ctx, "SELECT EXISTS (SELECT FROM "+quoted(name)+")").Scan(&hasRows); err != nil {
+			if err := conn.QueryRow(ctx, "SELECT EXISTS (SELECT FROM "+rows+")").Scan(&hasRows); err != nil {
 				return fmt.Errorf("see whether the table %s is empty: %w", name, err)
 			}
 			if hasRows {

@@ -30,11 +30,27 @@ func Take(ctx context.Context, db *models.DB, path string) (taken Taken, err err
 			if taken.Manifest, err = describe(tx); err != nil {
 				return err
 			}
+			if isOfOtherData(path, taken.Manifest) {
+				return errOtherData
+			}
 			taken.Rows, err = writeEntries(tx, archive, taken.Manifest)
 			return err
 		})
 	})
 	return taken, err
+}
+
+var errOtherData = errors.New("the backup that is there is of another installation, and may be all that is left of it. Name another file, or delete that one")
+
+// isOfOtherData keeps a scheduled backup from replacing the last good one, after the data was lost and Farebox began afresh.
+func isOfOtherData(path string, next Manifest) bool {
+	archive, err := zip.OpenReader(path)
+	if err != nil {
+		return false
+	}
+	defer archive.Close()
+	earlier, err := readManifest(&archive.Reader)
+	return err == nil && !earlier.FoundedAt.IsZero() && !earlier.FoundedAt.Equal(next.FoundedAt)
 }
 
 // describe also keeps migrations and the dropping of partitions away until the transaction ends.
@@ -61,6 +77,9 @@ func describe(tx *models.Tx) (m Manifest, err error) {
 		return m, err
 	}
 	if err := tx.Raw("SHOW server_version").Scan(&m.PostgreSQL).Error; err != nil {
+		return m, err
+	}
+	if err := tx.Raw("SELECT created_at FROM catalogs ORDER BY version LIMIT 1").Scan(&m.FoundedAt).Error; err != nil {
 		return m, err
 	}
 	m.LogMonths, err = tx.LogMonths()

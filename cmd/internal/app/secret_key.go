@@ -79,12 +79,13 @@ func (d *Data) secretKey(ctx context.Context, given string) ([]byte, error) {
 // SecretKeyFile is where a data directory keeps its key.
 func (c DataConfig) SecretKeyFile() string { return filepath.Join(c.DataDir, "secret.key") }
 
-// SecretKeyPlace names where the key is, for a message.
-func (c DataConfig) SecretKeyPlace() string {
-	if _, err := os.Stat(c.SecretKeyFile()); c.DatabaseURL == "" && err == nil {
-		return c.SecretKeyFile()
+// secretKeyPlace names where the key is, for a message. A data directory may still have one that is not in use.
+func (d *Data) secretKeyPlace(ctx context.Context) (string, error) {
+	check, err := models.SettingSecretKeyCheck.Get(d.DB.Read(ctx))
+	if key, _ := d.config.existingSecretKey(""); key != nil && checkOf(key) == check { // one that cannot be read is not in use
+		return d.config.SecretKeyFile(), err
 	}
-	return "FAREBOX_SECRET_KEY"
+	return "FAREBOX_SECRET_KEY", err
 }
 
 // existingSecretKey is the one given, or else the data directory's, or else nil.
