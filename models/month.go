@@ -30,3 +30,11 @@ func (m *Month) ScanDate(stored pgtype.Date) error {
 	*m = MonthOf(stored.Time)
 	return nil
 }
+
+// InUTC is for a moment that may be absent.
+func InUTC(moment *time.Time) *time.Time {
+	if moment == nil {
+		return nil
+	}
+	return new(moment.UTC())
+}

@@ -88,7 +88,7 @@ func titleOf(plans *catalog.Catalog, name string) string {
 	if plan := plans.Plan(name); plan != nil && plan.Title != "" {
 		return plan.Title
 	}
-	return name
+	return catalog.InWords(name)
 }
 
 // listedDeal is a plan at the catalog's prices.

@@ -7,11 +7,11 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"farebox/billing/accounts"
 	"farebox/billing/accounts/sheet"
 	"farebox/cmd/internal/app"
+	"farebox/cmd/internal/progress"
 	"farebox/views/ui"
 )
 
@@ -33,11 +33,14 @@ func (c *importCommand) Run(ctx context.Context) error {
 		return fmt.Errorf("%s: %w", c.File, err)
 	}
 	return c.use(ctx, mustExist, func(data *app.Data) error {
-		bar := newProgressBar()
+		bar := progress.NewBar(os.Stderr)
+		show := func(done, total int) {
+			bar.Show(float64(done)/float64(total), ui.Number(int64(done))+" of "+ui.Count(int64(total), "customer"))
+		}
 		report, err := data.Accounts.Import(ctx, app.Operator(), customers, accounts.ImportOptions{
-			FileName: filepath.Base(c.File), DryRun: c.DryRun, SendMail: c.SendMail, Progress: bar.show,
+			FileName: filepath.Base(c.File), DryRun: c.DryRun, SendMail: c.SendMail, Progress: show,
 		})
-		if bar.end(); err != nil {
+		if bar.End(); err != nil {
 			return err
 		}
 		for _, note := range report.Notes {
@@ -76,37 +79,5 @@ func (c *importCommand) print(report accounts.ImportReport) {
 	}
 	if c.DryRun {
 		fmt.Println("This was a dry run, so nothing was changed.")
-	}
-}
-
-// progressBar redraws one line of a terminal. Elsewhere, as in a log, it prints a line for each tenth.
-type progressBar struct {
-	isTerminal bool
-	tenths     int
-	isOpen     bool
-}
-
-func newProgressBar() *progressBar {
-	info, err := os.Stderr.Stat()
-	return &progressBar{isTerminal: err == nil && info.Mode()&os.ModeCharDevice != 0}
-}
-
-func (b *progressBar) show(done, total int) {
-	const width = 30
-	line := fmt.Sprintf("[%-*s] %3d%%  %s of %s", width, strings.Repeat("#", width*done/total), 100*done/total,
-		ui.Number(int64(done)), ui.Count(int64(total), "customer"))
-	switch tenths := 10 * done / total; {
-	case b.isTerminal:
-		b.isOpen = true
-		fmt.Fprint(os.Stderr, "\r"+line)
-	case tenths > b.tenths:
-		b.tenths = tenths
-		fmt.Fprintln(os.Stderr, line)
-	}
-}
-
-func (b *progressBar) end() {
-	if b.isOpen {
-		fmt.Fprintln(os.Stderr)
 	}
 }

@@ -22,6 +22,7 @@ import (
 	"farebox/cmd/fareboxdemo/history"
 	"farebox/cmd/fareboxdemo/mailbox"
 	"farebox/cmd/internal/app"
+	"farebox/cmd/internal/progress"
 	"farebox/web"
 	"farebox/web/peer"
 )
@@ -37,11 +38,11 @@ type options struct {
 	// databaseURL is empty for a PostgreSQL of the demo's own. A test may give an empty database, which is quicker.
 	databaseURL string
 	// today is where the history ends, and the clock goes on from.
-	today    time.Time
-	pace     history.Pace
-	out      io.Writer
-	progress func(share float64, at time.Time)
-	logger   *slog.Logger
+	today  time.Time
+	pace   history.Pace
+	out    io.Writer
+	bar    *progress.Bar
+	logger *slog.Logger
 }
 
 // demo is the application with all that stands in for the world around it.
@@ -127,7 +128,10 @@ func (d *demo) makeHistory(ctx context.Context, past *catalog.Catalog) (err erro
 	}
 	defer func() { err = errors.Join(err, stopNode(node)) }()
 	d.story, err = history.Make(ctx, history.Stage{
-		Data: d.data, Node: node, URL: urlOf(backstage), Stripe: d.stripe, Clock: d.clock, Pace: d.pace, Progress: d.progress,
+		Data: d.data, Node: node, URL: urlOf(backstage), Stripe: d.stripe, Clock: d.clock, Pace: d.pace,
+		Progress: func(share float64, at time.Time) {
+			d.bar.Show(share, "Three months of history: "+at.UTC().Format("_2 Jan 2006"))
+		},
 	})
 	return err
 }

@@ -16,6 +16,7 @@ import (
 	"farebox/billing/catalog"
 	"farebox/cmd/fareboxdemo/history"
 	"farebox/cmd/internal/apptest"
+	"farebox/cmd/internal/progress"
 	"farebox/models"
 	"farebox/models/postgres/pgtest"
 )
@@ -27,7 +28,7 @@ func startThin(t *testing.T, given flags, databaseURL, today string) (*demo, *ap
 	out, logs := new(apptest.Output), new(apptest.Output)
 	d := apptest.Must(start(t.Context(), options{
 		flags: given, databaseURL: databaseURL, today: apptest.Must(time.Parse(time.DateTime, today))(t), pace: history.Pace{Step: 6 * 24 * time.Hour, Volume: 0.02},
-		out: out, progress: newProgressBar(out).show, logger: slog.New(slog.NewTextHandler(logs, &slog.HandlerOptions{Level: slog.LevelError})),
+		out: out, bar: progress.NewBar(out), logger: slog.New(slog.NewTextHandler(logs, &slog.HandlerOptions{Level: slog.LevelError})),
 	}))(t)
 	d.printWelcome()
 	t.Cleanup(func() {

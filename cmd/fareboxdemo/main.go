@@ -18,6 +18,7 @@ import (
 
 	"farebox/billing/catalog"
 	"farebox/cmd/fareboxdemo/history"
+	"farebox/cmd/internal/progress"
 )
 
 type flags struct {
@@ -41,12 +42,12 @@ func main() {
 }
 
 func run(ctx context.Context, given flags, out io.Writer) error {
-	bar := newProgressBar(out)
+	bar := progress.NewBar(out)
 	d, err := start(ctx, options{
-		flags: given, today: time.Now(), pace: history.Lifelike(), out: out, progress: bar.show,
+		flags: given, today: time.Now(), pace: history.Lifelike(), out: out, bar: bar,
 		logger: slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelWarn})),
 	})
-	bar.end()
+	bar.End()
 	if err != nil && ctx.Err() == nil {
 		return err
 	}

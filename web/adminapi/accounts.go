@@ -45,7 +45,7 @@ func renderAccount(account accounts.Summary) accountJSON {
 	rendered := accountJSON{
 		ID: account.ID, Name: account.Name, Kind: account.Kind, Plan: orNull(book.Plan), Blocks: book.Blocks,
 		OverageEnabled: book.OverageEnabled, LowBalance: book.LowBalance, Suspended: account.Suspended, Limits: account.Limits, CreditPrice: account.CreditPrice,
-		CreatedAt: account.CreatedAt.UTC(), ClosedAt: inUTC(account.ClosedAt),
+		CreatedAt: account.CreatedAt.UTC(), ClosedAt: models.InUTC(account.ClosedAt),
 		Credits: creditsJSON{
 			Remaining: balance.Remaining, Used: balance.Used, Limit: balance.Limit, Held: balance.Held,
 			Overage: balance.Overage, Debt: balance.Debt, ResetsAt: balance.ResetsAt(),

@@ -35,8 +35,8 @@ type keyJSON struct {
 
 func renderKey(key models.Key) keyJSON {
 	return keyJSON{
-		ID: key.ID, AccountID: key.AccountID, Name: key.Name, DisplayKey: key.Display, FirstKeyID: key.LineID, RotatedAt: inUTC(key.RotatedAt),
-		CreatedAt: key.CreatedAt.UTC(), RevokedAt: inUTC(key.RevokedAt), ExpiresAt: inUTC(key.ExpiresAt),
+		ID: key.ID, AccountID: key.AccountID, Name: key.Name, DisplayKey: key.Display, FirstKeyID: key.LineID, RotatedAt: models.InUTC(key.RotatedAt),
+		CreatedAt: key.CreatedAt.UTC(), RevokedAt: models.InUTC(key.RevokedAt), ExpiresAt: models.InUTC(key.ExpiresAt),
 		Operations: key.Operations, AllowedIPs: key.AllowedIPs,
 		DailyCreditCap: key.DailyCreditCap, MonthlyCreditCap: key.MonthlyCreditCap, Limits: key.Limits,
 	}

@@ -6,7 +6,6 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/labstack/echo/v4"
 
@@ -64,11 +63,4 @@ func orNull[T comparable](value T) *T {
 		return nil
 	}
 	return &value
-}
-
-func inUTC(moment *time.Time) *time.Time {
-	if moment == nil {
-		return nil
-	}
-	return new(moment.UTC())
 }

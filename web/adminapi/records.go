@@ -32,7 +32,7 @@ func (a api) listPayments(c echo.Context) error {
 	}, func(p models.Payment) paymentJSON {
 		return paymentJSON{
 			ID: p.ID, Kind: p.Kind, Status: p.Status, Currency: p.Currency, Amount: money(p.Amount), Total: money(p.Total), Returned: money(p.Returned),
-			Credits: p.Credits, Plan: orNull(p.Plan), Intent: orNull(p.IntentID), Invoice: orNull(p.InvoiceID), PaidAt: inUTC(p.PaidAt), At: p.CreatedAt.UTC(),
+			Credits: p.Credits, Plan: orNull(p.Plan), Intent: orNull(p.IntentID), Invoice: orNull(p.InvoiceID), PaidAt: models.InUTC(p.PaidAt), At: p.CreatedAt.UTC(),
 		}
 	})
 }

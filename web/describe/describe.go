@@ -15,16 +15,11 @@ import (
 func Unit(api *catalog.Catalog) ui.Unit { return ui.Unit(api.Brand.CreditWord) }
 
 // PlanTitle is how pages name a plan.
-func PlanTitle(plan *catalog.Plan) string { return cmp.Or(plan.Title, titleOf(plan.Name)) }
+func PlanTitle(plan *catalog.Plan) string { return cmp.Or(plan.Title, catalog.InWords(plan.Name)) }
 
 // OperationTitle is an operation's summary, or else its name in words.
 func OperationTitle(operation *catalog.Operation) string {
-	return cmp.Or(operation.Summary, titleOf(operation.Name))
-}
-
-func titleOf(name string) string {
-	words := strings.FieldsFunc(name, func(r rune) bool { return r == '-' || r == '_' })
-	return ui.Capital(cmp.Or(strings.Join(words, " "), name))
+	return cmp.Or(operation.Summary, catalog.InWords(operation.Name))
 }
 
 // Plans names the plans that an operation is kept for, such as "Pro or Business". It is empty if there is no such list.

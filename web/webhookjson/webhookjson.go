@@ -26,7 +26,7 @@ type Endpoint struct {
 func EndpointOf(w models.Webhook) Endpoint {
 	shown := Endpoint{
 		ID: w.ID, URL: w.URL, Description: w.Description, Events: w.Types, Enabled: w.IsOn(),
-		FailingSince: inUTC(w.FailingSince), CreatedAt: w.CreatedAt.UTC(),
+		FailingSince: models.InUTC(w.FailingSince), CreatedAt: w.CreatedAt.UTC(),
 	}
 	if !w.IsOn() {
 		shown.DisabledFor = &w.DisabledFor
@@ -56,14 +56,7 @@ type Delivery struct {
 // DeliveryOf leaves the payload out.
 func DeliveryOf(d models.Delivery) Delivery {
 	return Delivery{
-		EventID: d.EventID, WebhookID: d.WebhookID, Type: d.Type, State: d.State, NextAttemptAt: inUTC(d.DueAt),
+		EventID: d.EventID, WebhookID: d.WebhookID, Type: d.Type, State: d.State, NextAttemptAt: models.InUTC(d.DueAt),
 		Attempts: append([]models.Attempt{}, d.Attempts...), CreatedAt: d.CreatedAt.UTC(),
 	}
-}
-
-func inUTC(moment *time.Time) *time.Time {
-	if moment == nil {
-		return nil
-	}
-	return new(moment.UTC())
 }
