@@ -120,10 +120,3 @@ func Start(config Config) (*Scheduler, error) {
 
 // Stop interrupts this node's jobs and gives up the lead.
 func (s *Scheduler) Stop(ctx context.Context) error { return s.client.StopAndCancel(ctx) }
-
-// warningsOnly leaves out River's routine reports.
-type warningsOnly struct{ slog.Handler }
-
-func (h warningsOnly) Enabled(ctx context.Context, level slog.Level) bool {
-	return level >= slog.LevelWarn && h.Handler.Enabled(ctx, level)
-}

@@ -13,7 +13,7 @@ import (
 	"farebox/models/redislink/redistest"
 )
 
-const nginxConfig = `daemon off; master_process off; pid nginx.pid; error_log stderr crit;
+const nginxConfig = `daemon off; master_process off; pid nginx.pid; error_log stderr error;
 events {}
 http {
 	access_log access.log;

@@ -13,6 +13,7 @@ import (
 	"github.com/redis/go-redis/v9/logging"
 
 	"farebox/cmd/internal/app"
+	"farebox/web/conns"
 )
 
 func (s *serveCommand) Run(ctx context.Context) (err error) {
@@ -98,7 +99,7 @@ func listen(flag, address, example string) (net.Listener, error) {
 	if address == "" { // which would mean any port on every interface
 		return nil, fmt.Errorf("%s needs an address such as %s", flag, example)
 	}
-	listener, err := net.Listen("tcp", address)
+	listener, err := conns.Listen(address)
 	if errors.Is(err, syscall.EADDRINUSE) {
 		return nil, fmt.Errorf("%s is in use. Stop what is running there, or choose another address with %s", address, flag)
 	}

@@ -32,11 +32,11 @@ func overBoth(t *testing.T, most int, test func(*testing.T, site)) {
 }
 
 func serve(t *testing.T, most int, configure func(*site)) site {
-	tcp, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	tcp, err := Listen("127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
-	s := site{New(tcp, most), t, make(chan struct{}, 100), make(chan struct{}), nil}
+	s := site{New(tcp.(*net.TCPListener), most), t, make(chan struct{}, 100), make(chan struct{}), nil}
 	server := &http.Server{Handler: http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/upload" {
 			s.reached <- struct{}{}

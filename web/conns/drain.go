@@ -24,7 +24,7 @@ func (l *Listener) Drain(ctx context.Context, delay, linger time.Duration) {
 	case <-ctx.Done():
 	}
 	// Closing a listener resets the connections in its queue, whose requests may have been sent.
-	holdOffHandshakes(l.tcp)
+	l.isHeldOff.Store(holdOffHandshakes(l.tcp))
 	l.closeBy.Store(new(time.Now().Add(maxEmptying)))
 	_ = l.tcp.SetDeadline(time.Now().Add(quiet)) // fails only if it is closed already
 	select {

@@ -44,10 +44,19 @@ type Listener struct {
 	// isCrowded is set while a new connection waits for a place. Busy ones then give theirs up after an answer.
 	isCrowded  atomic.Bool
 	isStopping atomic.Bool
+	// isHeldOff is set once the system lets no new connection join the queue.
+	isHeldOff atomic.Bool
 	// closeBy is set once no new connection is wanted, and closed is closed once none is taken.
 	closeBy   atomic.Pointer[time.Time]
 	closed    chan struct{}
 	closeOnce func() error
+}
+
+// Listen opens a plain TCP port. Go's default, Multipath TCP, refuses the socket filter that Drain needs.
+func Listen(address string) (net.Listener, error) {
+	var config net.ListenConfig
+	config.SetMultipathTCP(false)
+	return config.Listen(context.Background(), "tcp", address)
 }
 
 // New returns a Listener that keeps at most that many connections open.
@@ -112,17 +121,25 @@ func (l *Listener) next() (*net.TCPConn, error) {
 	for {
 		closeBy := l.closeBy.Load()
 		if closeBy != nil {
-			_ = l.tcp.SetDeadline(time.Now().Add(min(quiet, time.Until(*closeBy)))) // the accept reports a closed listener
+			wait := min(quiet, time.Until(*closeBy))
+			if l.hasQueue() {
+				wait = maxEmptying
+			}
+			_ = l.tcp.SetDeadline(time.Now().Add(wait)) // the accept reports a closed listener
 		}
 		tcp, err := l.tcp.AcceptTCP()
 		if !errors.Is(err, os.ErrDeadlineExceeded) {
 			return tcp, err
 		}
-		if closeBy != nil {
+		// On a busy machine the deadline can pass before the accept has looked, so it says nothing about the queue.
+		if closeBy != nil && !l.hasQueue() {
 			return nil, http.ErrServerClosed // on which the server closes its listener
 		}
 	}
 }
+
+// hasQueue is false if new connections still arrive, since the queue may then never be empty.
+func (l *Listener) hasQueue() bool { return l.isHeldOff.Load() && hasWaitingConnection(l.tcp) }
 
 func (l *Listener) place(c *conn) bool {
 	l.mu.Lock()

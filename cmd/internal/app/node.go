@@ -38,7 +38,7 @@ const (
 
 // NodeConfig is how a node serves.
 type NodeConfig struct {
-	// Listener is on TCP, and becomes the node's once Start succeeds.
+	// Listener is from conns.Listen, and becomes the node's once Start succeeds.
 	Listener net.Listener
 	// MetricsListener does too. With none, nothing is measured.
 	MetricsListener net.Listener

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"log/slog"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -20,6 +19,7 @@ import (
 	"farebox/billing/notify/webhooks"
 	"farebox/cmd/internal/app"
 	"farebox/models/postgres/pgtest"
+	"farebox/web/conns"
 )
 
 // The secrets of every test node.
@@ -64,7 +64,7 @@ func Start(t *testing.T, options Options) *Node {
 		n.DatabaseURL = pgtest.URL(t)
 	}
 	config := app.NodeConfig{
-		Listener: Must(net.Listen("tcp", "127.0.0.1:0"))(t), AdminToken: AdminToken, SecretKey: SecretKey,
+		Listener: Must(conns.Listen("127.0.0.1:0"))(t), AdminToken: AdminToken, SecretKey: SecretKey,
 		WebhookGuard: offlineGuard(), LogRetention: app.DefaultLogRetention, Getenv: func(string) (string, bool) { return "", false },
 	}
 	if options.Catalog != "" {
