@@ -15,7 +15,7 @@ const upstreamWindow = 15 * time.Minute
 type Health struct {
 	Jobs   []FailingJob
 	Prices []UnreadPrice
-	// Webhooks are the operator's endpoints that were switched off for failing.
+	// Webhooks are the operator's endpoints that Farebox has switched off.
 	Webhooks []models.Webhook
 	// UpstreamFailedAt is nil unless the latest call that was forwarded got no answer.
 	UpstreamFailedAt *time.Time
@@ -64,7 +64,7 @@ func (r Reader) Health(ctx context.Context, actor accounts.Actor) (health Health
 				GROUP BY 1 ORDER BY 2 DESC LIMIT ?`, models.FirstID(now.Add(-24*time.Hour)), topRows).Scan(&health.Prices).Error
 		},
 		func() error {
-			return r.DB.Read(ctx).Select("id", "url", "disabled_at").Order("id").
+			return r.DB.Read(ctx).Select("id", "url", "disabled_at", "disabled_for").Order("id").
 				Where("account_id IS NULL AND disabled_at IS NOT NULL AND disabled_for <> ?", models.DisabledByHand).Find(&health.Webhooks).Error
 		},
 		func() (err error) {

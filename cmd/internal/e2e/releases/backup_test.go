@@ -67,6 +67,8 @@ func TestAReleasesBackupWorksWithoutItsSecretKey(t *testing.T) {
 		apptest.Equal(t, "a code is asked for", pass.AwaitsCode, false)
 		node.Do("GET /dashboard/settings", "", "Cookie", "farebox_sign_in="+pass.Token).Expect(t, http.StatusOK)
 		apptest.Contains(t, node.Admin("GET /webhooks/"+r.Webhook, "").Body, `"secret_lost"`)
+		admin := apptest.Must(authenticator(t, node).SignIn(t.Context(), accounts.Device{}, "admin@example.com", password))(t)
+		apptest.Contains(t, node.Do("GET /admin", "", "Cookie", "farebox_sign_in="+admin.Token).Body, "has a new signing secret")
 		apptest.Contains(t, whyAnEventIsRefused(t, node, newKey), "No webhook secret is set")
 	})
 }
