@@ -6,7 +6,7 @@ RACE ?= $(shell [ "$$(go env CGO_ENABLED)" = 1 ] && command -v "$$(go env CC)" >
 
 # These spend their time in Chromium, in hashing passwords and in simulated months, and take several times as long under
 # the detector. `make test-race` runs it on them too.
-SLOW := farebox/cmd/internal/e2e/pages farebox/cmd/internal/e2e/payments
+SLOW := farebox/cmd/internal/e2e/pages farebox/cmd/internal/e2e/payments farebox/cmd/fareboxdemo
 
 PACKAGING := cmd/farebox/packaging
 
