@@ -1,3 +1,5 @@
+//go:build release
+
 package releases
 
 import (
@@ -22,7 +24,7 @@ var write = flag.String("write", "", "the number of a new release, whose folder 
 
 func TestWriteThisRelease(t *testing.T) {
 	if *write == "" {
-		t.Skip("only with -write NUMBER")
+		t.Fatal("give -write NUMBER")
 	}
 	dir := filepath.Join("testdata", *write)
 	if _, err := os.Stat(dir); err == nil {
